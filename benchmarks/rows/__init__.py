@@ -1,0 +1,1 @@
+"""The benchmark rows, one module a subject, each with a list ``ROWS``."""

@@ -1,0 +1,61 @@
+# The kernels are compiled once for any processor and, on x86-64, once more for AVX2 and FMA. Both
+# copies get the same f2py wrapper, and fortrend._kernels imports one of them.
+fc = meson.get_compiler('fortran')
+
+kernel_sources = []
+signatures = []
+subdir('common')
+subdir('trend')
+subdir('var')
+subdir('regcomponent')
+
+# -frecursive keeps every local array out of static memory, which threads would share.
+# Never add -Ofast or -ffast-math (they break NaN tests and put arrays on the stack), nor -march=native.
+kernel_args = fc.get_supported_arguments('-frecursive', '-fno-semantic-interposition', '-fno-trapping-math')
+if get_option('strict')
+  kernel_args += ['-std=f95', '-Wall', '-Wextra', '-Wno-compare-reals', '-Werror']
+endif
+if get_option('checked')
+  kernel_args += ['-fcheck=bounds,do,mem,pointer', '-finit-real=snan']
+endif
+
+# Meson refuses an absolute include path inside the source tree, which is where NumPy lies when the
+# virtual environment is in the checkout. Across Windows drives there is no relative path.
+locate = '''
+import os, sys, numpy, numpy.f2py
+for path in numpy.get_include(), numpy.f2py.get_include():
+    try:
+        print(os.path.relpath(os.path.realpath(path), os.path.realpath(sys.argv[1])))
+    except ValueError:
+        print(path)
+'''
+numpy_paths = run_command(py, '-c', locate, meson.current_source_dir(), check: true).stdout().splitlines()
+
+wrapper = custom_target(
+  'wrapper',
+  input: 'core.pyf',
+  output: ['_coremodule.c', '_core-f2pywrappers2.f90'],
+  depend_files: signatures,
+  command: [py, '-m', 'numpy.f2py', '@INPUT@', '--quiet', '--build-dir', '@OUTDIR@'],
+)
+glue = static_library(
+  'glue',
+  [wrapper[0], numpy_paths[1] / 'fortranobject.c'],
+  include_directories: include_directories(numpy_paths),
+  c_args: ['-DNPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION'],
+  dependencies: py.dependency(),
+  gnu_symbol_visibility: 'hidden',
+)
+
+py.extension_module(
+  '_core',
+  wrapper[1],
+  link_whole: [glue, static_library('kernels', kernel_sources, fortran_args: kernel_args)],
+  link_language: 'fortran',
+  subdir: 'fortrend',
+  install: true,
+)
+
+if host_machine.cpu_family() == 'x86_64' and fc.has_argument('-march=x86-64-v3')
+  subdir('avx2')
+endif

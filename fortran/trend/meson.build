@@ -1,0 +1,2 @@
+kernel_sources += files('prescott.f90')
+signatures += files('trend.pyf')

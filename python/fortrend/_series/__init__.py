@@ -1,0 +1,1 @@
+"""Arrays and labelled objects in and out, dates and frequencies. Nothing here imports pandas until it must."""

@@ -1,0 +1,72 @@
+"""Whatever users pass as numbers, turned into float64 arrays."""
+
+import numbers
+import sys
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+
+_KINDS = {"c": "complex numbers", "M": "dates", "m": "durations", "V": "records"}
+
+
+def is_instance(value: object, module: str, *classes: str) -> bool:
+    """``isinstance`` against classes of a library, which is not imported just to find out."""
+    loaded = sys.modules.get(module)
+    return isinstance(value, tuple(getattr(loaded, name, ()) for name in classes))
+
+
+def is_pandas(value: object) -> bool:
+    """Whether this is a pandas Series or DataFrame."""
+    return is_instance(value, "pandas", "Series", "DataFrame")
+
+
+def as_floats(value: Any, name: str) -> Floats:
+    """Real numbers as an aligned, native float64 array, with NaN for None, NA and masked entries.
+
+    An array that already is one comes back as it is, in its own layout: never write to the result.
+    """
+    if is_pandas(value):
+        return _from_pandas(value, name)
+    if is_instance(value, "numpy.ma", "MaskedArray"):
+        return np.where(np.ma.getmaskarray(value), np.nan, as_floats(value.data, name))
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths; pad the short ones with NaN") from None
+    kind = array.dtype.kind
+    if kind == "O":
+        return _from_objects(array, name)
+    if kind not in "fiub":
+        raise TypeError(f"{name} must hold real numbers, not {_KINDS.get(kind, 'text')}")
+    with np.errstate(over="ignore"):
+        return np.require(array, np.float64, "A")
+
+
+def _from_pandas(value: Any, name: str) -> Floats:
+    dtypes = [value.dtype] if value.ndim == 1 else set(value.dtypes)
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "fiub" for dtype in dtypes):
+        return as_floats(value.to_numpy(dtype=np.float64), name)
+    if value.ndim == 2:
+        return np.array([_from_pandas(data, f"column {key!r} of {name}") for key, data in value.items()]).T
+    if value.dtype.kind in "fiub":
+        return as_floats(value.to_numpy(dtype=np.float64, na_value=np.nan), name)
+    return as_floats(value.to_numpy(), name)
+
+
+def _from_objects(array: NDArray[np.object_], name: str) -> Floats:
+    def convert(item: Any) -> float:
+        if item is None or is_instance(item, "pandas.api.typing", "NAType"):
+            return np.nan
+        if isinstance(item, numbers.Real) or is_instance(item, "decimal", "Decimal"):
+            try:
+                return float(item)
+            except OverflowError:
+                return np.inf
+        found = f"text ({item!r})" if isinstance(item, str | bytes) else f"{type(item).__name__} objects"
+        raise TypeError(f"{name} must hold real numbers, not {found}")
+
+    return np.fromiter(map(convert, array.flat), np.float64, array.size).reshape(array.shape)

@@ -1,0 +1,3 @@
+"""The pure-NumPy twin of each kernel."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Regression with ARIMA component errors."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Trend filters: hpfilt, hpf and llf."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Vector autoregression."""
+
+__all__: list[str] = []
