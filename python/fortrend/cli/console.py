@@ -1,0 +1,105 @@
+"""How every command behaves at a terminal: errors, warnings, notes, progress and the exit status."""
+
+import argparse
+import contextlib
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NoReturn, TypeVar
+
+T = TypeVar("T")
+
+USER_ERRORS = (ValueError, TypeError, OSError, ImportError, MemoryError, ArithmeticError)
+"""What the package raises for bad input or a missing resource. Anything else is a bug, with a traceback."""
+
+_FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake in one line, and keeps the layout of the examples in its help."""
+
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a similar option is added.
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
+        # Before Python 3.14, argparse takes values such as -1e-3 and -4=100 for options.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        note(f"{self.prog}: error: {message} (see '{self.prog} --help')")
+        raise SystemExit(_MISUSED)
+
+
+def note(message: str) -> None:
+    """One line on standard error, above any progress bar. Control characters from a file are defused."""
+    line = re.sub(
+        r"[\x00-\x1f\x7f-\x9f]", lambda mark: repr(mark[0])[1:-1], re.sub(r"\s*\n\s*", " ", message)
+    )
+    if sys.stderr is None:
+        return
+    bars = sys.modules.get("tqdm")
+    with bars.tqdm.external_write_mode(sys.stderr) if bars else contextlib.nullcontext():
+        print(line, file=sys.stderr)
+
+
+def report_error(error: BaseException, program: str = "fortrend") -> None:
+    """One of ``USER_ERRORS`` as a line on standard error."""
+    if isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    else:
+        text = str(error) or ("not enough memory" if isinstance(error, MemoryError) else repr(error))
+    note(f"{program}: error: {text}")
+
+
+def progress(items: Iterable[T], unit: str, total: int | None = None) -> Iterator[T]:
+    """The items, with a bar on standard error if that is a terminal and the work passes half a second."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield from items
+        return
+    from tqdm import tqdm
+
+    with tqdm(items, unit=f" {unit}", total=total, delay=0.5, leave=False) as bar:
+        yield from bar
+
+
+def run_guarded(action: Callable[[], int], program: str = "fortrend") -> int:
+    """Run a command and return its exit status.
+
+    A user's mistake gives one line and status 1, or 2 if it is in the arguments. Ctrl-C gives 130 and a
+    closed pipe 141, both silently. Warnings take one line each.
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: note(f"{program}: warning: {message}")
+        try:
+            status = _status_of(action)
+            if sys.stdout is not None:
+                sys.stdout.flush()
+        except BrokenPipeError:
+            status = _PIPE_CLOSED
+        except KeyboardInterrupt:
+            status = _INTERRUPTED
+        except USER_ERRORS as error:
+            report_error(error, program)
+            status = _FAILED
+    _drop_unwritable_output()
+    return status
+
+
+def _status_of(action: Callable[[], int]) -> int:
+    try:
+        return action()
+    except SystemExit as stop:
+        return int(stop.code or 0)
+
+
+def _drop_unwritable_output() -> None:
+    """Python flushes its streams once more at exit, and would complain again about one that is broken."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
