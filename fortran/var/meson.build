@@ -1,2 +1,8 @@
-kernel_sources += files()
+kernel_sources += files(
+  'tiles.f90',
+  'recursion.f90',
+  'dense.f90',
+  'regression.f90',
+  'bootstrap.f90',
+)
 signatures += files('var.pyf')

@@ -1,0 +1,63 @@
+"""Running a bootstrap in batches, so that it can be shared, watched and interrupted."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fortrend._kernels.var import Resampler
+from fortrend._series.arrays import Floats
+from fortrend._series.memory import require_memory
+from fortrend._threads import run_tasks, thread_count
+
+_TASK_WORK = 20_000_000  # multiply-adds: some milliseconds
+_TASKS_A_BATCH = 16
+_MOST_DRAWS = 1 << 16  # in a task
+
+
+def percentile_bands(
+    resampler: Resampler,
+    shape: tuple[int, ...],
+    replications: int,
+    level: float,
+    rng: Any,
+    workers: int | None,
+    progress: Callable[[int], object] | None,
+) -> tuple[Floats, int]:
+    """The lower and upper ends, and the number of replications that could be fitted."""
+    require_memory(
+        2 * replications * math.prod(shape), f"{replications:,} replications of {shape[0]:,} steps"
+    )
+    generator = np.random.default_rng(rng)
+    work = resampler.work + math.prod(shape) * math.isqrt(resampler.work // resampler.nobs)
+    size = max(1, min(_TASK_WORK // work, _MOST_DRAWS // resampler.nobs))
+    threads = thread_count(workers, min(-(-replications // size), replications * work // _TASK_WORK))
+    batch = size * threads * max(1, min(_TASKS_A_BATCH, _TASKS_A_BATCH * _TASK_WORK // work))
+    responses = np.empty((replications, *shape))
+    for first in range(0, replications, batch):
+        part = responses[first : first + batch]
+        _run_batch(resampler, generator, part, size, threads)
+        if progress is not None:
+            progress(len(part))
+
+    fitted = np.isfinite(responses).all(axis=(1, 2, 3))
+    count = int(fitted.sum())
+    if count < replications:
+        fault = f"{replications - count:,} of {replications:,} replications failed or overflowed"
+        if 2 * count <= replications:
+            raise ValueError(f"{fault}; use fewer lags, fewer steps or more data")
+        warnings.warn(f"{fault}, and the bands leave them out", RuntimeWarning, stacklevel=3)
+        responses = responses[fitted]
+    return np.quantile(responses, [(1 - level) / 2, (1 + level) / 2], axis=0, overwrite_input=True), count
+
+
+def _run_batch(
+    resampler: Resampler, generator: np.random.Generator, out: Floats, size: int, threads: int
+) -> None:
+    # One call a task, in order: the draws are then the same however many tasks make a batch.
+    parts = [out[first : first + size] for first in range(0, len(out), size)]
+    nobs = resampler.nobs
+    draws = [generator.integers(nobs, size=(len(part), nobs), dtype=np.int32) for part in parts]
+    run_tasks(lambda number: resampler.run(draws[number], parts[number]), len(parts), threads)

@@ -1,0 +1,185 @@
+"""The regression behind a VAR: which periods it uses, its columns, and whether they can be told apart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fortrend._series.arrays import Floats, Ints
+from fortrend._series.memory import require_memory
+from fortrend._series.timeline import timeline_of
+from fortrend.var._parameters import read_names
+from fortrend.var._tables import Table, by_date, read_table, titles
+
+_LARGEST = 1e150  # squares must not overflow
+_DEPENDENT = 1e12  # the weights of unit columns in a combination of length 1 that count as collinearity
+
+
+@dataclass(frozen=True)
+class Design:
+    """Data with a row for every period. Regressors run constant, trend, predictors, lag 1, lag 2, ..."""
+
+    y: Table
+    x: Table | None
+    constant: bool
+    trend: bool
+    shortfall: int  # the rows that an x without dates has fewer than y
+
+    @property
+    def n(self) -> int:
+        """The number of series."""
+        return int(self.y.values.shape[1])
+
+    @property
+    def m(self) -> int:
+        """The number of predictors."""
+        return 0 if self.x is None else int(self.x.values.shape[1])
+
+    @property
+    def d(self) -> int:
+        """The number of regressors before the lags."""
+        return self.constant + self.trend + self.m
+
+    def usable(self, lags: int) -> Ints:
+        """The periods that are complete, with all their lags."""
+        periods = np.arange(len(self.y.values))
+        last_gap = np.maximum.accumulate(np.where(self.y.complete(), -1, periods))
+        usable = periods - last_gap > min(lags, len(periods))
+        return np.flatnonzero(usable if self.x is None else usable & self.x.complete())
+
+    def exogenous(self, rows: Ints, lags: int) -> Floats:
+        """The regressors before the lags."""
+        columns = [np.ones(len(rows))] * self.constant + [rows - lags + 1.0] * self.trend
+        return np.column_stack(
+            [*columns, np.empty((len(rows), 0)) if self.x is None else self.x.values[rows, :, 0]]
+        )
+
+    def table(self, rows: Ints, lags: int) -> Floats:
+        """The regressors and the responses, side by side."""
+        width = self.d + self.n * (lags + 1)
+        require_memory(3 * (len(rows) + width) * width, f"a regression on {lags:,} lags of {self.n:,} series")
+        y = self.y.values[:, :, 0]
+        return np.hstack([self.exogenous(rows, lags), *(y[rows - lag] for lag in (*range(1, lags + 1), 0))])
+
+    def terms(self, lags: int) -> list[str]:
+        """The name of each column of the table."""
+        names = titles(self.y.columns, self.n)
+        terms = ["constant"] * self.constant + ["trend"] * self.trend
+        terms += titles(self.x and self.x.columns, self.m, "x")
+        return terms + [f"{name}[t-{lag + 1}]" for lag in range(lags) for name in names] + names
+
+    def split(self, values: Floats) -> dict[str, Any]:
+        """(regressor, equation) values as the arguments of a model."""
+        return {
+            "ar": values[self.d :].reshape(-1, self.n, self.n).transpose(0, 2, 1),
+            "constant": values[0] if self.constant else None,
+            "trend": values[int(self.constant)] if self.trend else None,
+            "beta": None if self.x is None else values[self.d - self.m : self.d].T,
+        }
+
+    def require_predictors(self, lags: int) -> None:
+        """Predictors aligned by position may lack rows only in the presample."""
+        if self.shortfall > lags:
+            given = len(self.y.values) - self.shortfall
+            raise ValueError(
+                f"x must have shape (at least {len(self.y.values) - lags}, {self.m}), a row for each row "
+                f"of y after the lags, not {(given, self.m)}"
+            )
+
+    def require_rows(self, lags: int, regressors: int) -> Ints:
+        """The usable periods, if there are enough for a covariance of full rank."""
+        rows, total = self.usable(lags), len(self.y.values)
+        if len(rows) >= regressors + self.n:
+            return rows
+        lost = max(0, total - lags) - len(rows)
+        raise ValueError(
+            f"too few rows: {regressors:,} coefficients an equation and {self.n} series need "
+            f"{regressors + self.n:,} usable rows, and y has {len(rows):,} of {total:,} after {lags:,} lags"
+            + (f" and {lost:,} lost to NaN{self._emptiest()}" if lost else "")
+            + "; use fewer lags or series, or more data"
+        )
+
+    def _emptiest(self) -> str:
+        values = self.y.values if self.x is None else np.hstack([self.y.values, self.x.values])
+        names = titles(self.y.columns, self.n) + titles(self.x and self.x.columns, self.m, "x")
+        return f" (most of them in {names[np.isnan(values).sum(axis=0).argmax()]})"
+
+
+def read_design(y: Any, x: Any, constant: bool, trend: bool) -> Design:
+    """Copy the data, with NaN for the periods absent from their dates."""
+    data = _checked(read_table(y, "y", None))
+    if not data.values.size:
+        raise ValueError(f"too few rows or series: y has shape {data.values.shape[: data.ndim]}")
+    if data.columns:
+        data = data._replace(columns=read_names(data.columns, len(data.columns)))
+    predictors = None if x is None else _checked(read_table(x, "x", None))
+    timeline = None if data.labels is None else timeline_of(data.labels)
+    rows, length = np.arange(len(data.values)), len(data.values)
+    if timeline is not None and timeline.rows is not None:
+        rows, length = timeline.rows, timeline.length
+        require_memory(length * data.values.shape[1], f"the {length:,} periods that the dates of y span")
+    labels = data.labels if timeline is None or timeline.rows is None else timeline.labels(np.arange(length))
+
+    def spread(table: Table, values: Floats) -> Table:
+        full = np.full((length, *values.shape[1:]), np.nan)
+        full[rows] = values
+        return table._replace(values=full, labels=labels)
+
+    shortfall = 0
+    if predictors is not None:
+        values = by_date(predictors, data.labels)
+        if values is None:
+            shortfall = max(0, len(data.values) - len(predictors.values))
+            values = np.pad(predictors.values, ((shortfall, 0), (0, 0), (0, 0)), constant_values=np.nan)
+        predictors = spread(predictors, values[-len(data.values) :])
+    return Design(spread(data, data.values), predictors, constant, trend, shortfall)
+
+
+def _checked(table: Table) -> Table:
+    large = (np.abs(table.values) > _LARGEST).any(axis=(1, 2))
+    if large.any():
+        raise ValueError(
+            f"{table.name} has an infinite value, or one above {_LARGEST:g}, "
+            f"at {table.row(int(large.argmax()))}; use NaN for a missing value"
+        )
+    return table
+
+
+def triangle_of(table: Floats) -> Floats:
+    """The square R of a QR factorisation."""
+    r = np.asarray(np.linalg.qr(table, mode="r"))
+    return np.vstack([r, np.zeros((r.shape[1] - len(r), r.shape[1]))])
+
+
+def require_independent(
+    triangle: Floats, terms: list[str], columns: NDArray[np.bool_], regressors: int
+) -> None:
+    """Name the first of the chosen columns that is a combination of earlier ones, and those."""
+    chosen = np.flatnonzero(columns)
+    if not chosen.size:
+        return
+    r = triangle if columns.all() else triangle_of(triangle[:, chosen])
+    norms = np.hypot.reduce(r, axis=0, initial=0.0)
+    unit = r / np.where(norms > 0, norms, 1)
+    np.fill_diagonal(unit, np.where(np.abs(unit.diagonal()) > 1e-20, unit.diagonal(), 1e-20))
+    end = 1 + np.argmax(np.append(np.abs(unit.diagonal()[:-1]) * _DEPENDENT < 1, True))
+    # Column j of the inverse holds the weights that cancel column j as nearly as can be.
+    weights = np.abs(np.linalg.inv(unit[:end, :end]))
+    dependent = np.flatnonzero(weights.max(axis=0) > _DEPENDENT)
+    if not dependent.size:
+        return
+    last = dependent[0]
+    name = terms[chosen[last]]
+    others = [terms[j] for j in chosen[:last][weights[:last, last] > 1e-7 * weights[:, last].max()]]
+    if not others:
+        raise ValueError(f"collinear data: {name} is zero in every row used; drop it")
+    listed = ", ".join(others[:8]) + (f" and {len(others) - 8} more" if len(others) > 8 else "")
+    if chosen[last] < regressors:
+        raise ValueError(f"collinear data: {name} is a linear combination of {listed}; drop one of them")
+    raise ValueError(
+        f"collinear data: {name} is fitted exactly by {listed}, so the covariance is not positive definite; "
+        "drop one of them"
+    )

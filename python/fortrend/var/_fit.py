@@ -1,0 +1,213 @@
+"""An estimated VAR: its statistics, forecasts, bands and summary."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fortrend._kernels.var import Resampler
+from fortrend._series.arrays import Floats, Ints
+from fortrend._series.checks import coverage, whole_number
+from fortrend.var._bootstrap import percentile_bands
+from fortrend.var._design import Design
+from fortrend.var._display import Grid, Summary, as_html, number, number_grid
+from fortrend.var._forecast import VARForecast, make_forecast
+from fortrend.var._model import VAR
+from fortrend.var._paths import Start
+from fortrend.var._responses import VARBands, labelled
+from fortrend.var._tables import titles
+
+
+class Regression(NamedTuple):
+    """What a fit remembers of its data. Coefficients and pins are (regressor, equation)."""
+
+    design: Design
+    rows: Ints
+    coefficients: Floats
+    pins: Floats
+    errors: Floats
+    residuals: Floats
+    choice: str  # how the order was picked, unless it was given
+
+
+@dataclass(frozen=True, eq=False)
+class VARStderr:
+    """Standard errors, each shaped like the model's attribute of that name; zero where a value is fixed.
+
+    Examples
+    --------
+    >>> ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4).stderr.constant.round(2)
+    array([0.72, 0.08])
+    """
+
+    ar: Floats
+    constant: Floats
+    trend: Floats | None
+    beta: Floats | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VARFit:
+    """The result of `VAR.estimate`.
+
+    Attributes
+    ----------
+    model : VAR
+        Its covariance has the maximum likelihood divisor, ``nobs``.
+    stderr : VARStderr
+        From that covariance.
+    residuals : ndarray or DataFrame, shape (nobs, series)
+    nobs : int
+        The periods used.
+    loglik, aic, bic : float
+        The criteria count the free coefficients, not the covariance.
+
+    Examples
+    --------
+    >>> ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4)
+    <VARFit: VAR(4) of infl, unemp with constant; nobs 199, loglik -4...>
+    """
+
+    model: VAR
+    stderr: VARStderr
+    residuals: Any
+    nobs: int
+    loglik: float
+    aic: float
+    bic: float
+    _regression: Regression
+
+    def forecast(self, steps: int, x: Any = None) -> VARForecast:
+        """Forecast the ``steps`` periods after the last complete row of the data.
+
+        A model with predictors needs their future values ``x``: by date if ``x`` and the data have dates,
+        otherwise its earliest rows.
+
+        Examples
+        --------
+        >>> fit = ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4)
+        >>> fit.forecast(8).mean.index[0]
+        Period('2009Q4', 'Q-DEC')
+        """
+        steps = whole_number(steps, "steps", minimum=1)
+        design, lags = self._regression.design, len(self.model.ar)
+        if x is None and design.m:
+            raise ValueError(
+                f"the model has predictors, so pass their future values: x of shape {(steps, design.m)}"
+            )
+        complete = design.y.complete()
+        end = int(np.flatnonzero(complete)[-1]) + 1
+        if not complete[end - lags : end].all():
+            gap = design.y.row(end - 1 - int(complete[:end][::-1].argmin()))
+            raise ValueError(
+                f"the forecast starts from the last {lags} rows of y, but {gap} is missing; "
+                "fill it in and call fit.model.forecast(steps, y)"
+            )
+        return make_forecast(
+            self.model, steps, Start(design.y.values[end - lags : end], end - lags, design.y, end - 1), x
+        )
+
+    def irf_bands(
+        self,
+        steps: int,
+        *,
+        replications: int = 1000,
+        level: float = 0.95,
+        rng: Any = None,
+        workers: int | None = None,
+        progress: Callable[[int], object] | None = None,
+    ) -> VARBands:
+        """Pointwise percentile bands for ``model.irf(steps)``, from a residual bootstrap.
+
+        Each replication draws centred residuals with replacement, rebuilds the sample from its presample,
+        and fits it again with the same predictors, gaps and fixed coefficients.
+
+        Parameters
+        ----------
+        steps, replications : int
+        level : float
+            The coverage.
+        rng : seed or numpy.random.Generator, optional
+        workers : int, optional
+            Threads; by default every core. The result does not depend on it.
+        progress : callable, optional
+            Called now and then, in the calling thread, with the number of replications finished since
+            the last call: the ``update`` of a tqdm bar, say.
+
+        Examples
+        --------
+        >>> fit = ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4)
+        >>> fit.irf_bands(20, level=0.9, rng=0)
+        <VARBands: 90% from 1,000 replications, 20 steps, 2 series>
+        """
+        replications, level = whole_number(replications, "replications", minimum=2), coverage(level)
+        if progress is not None and not callable(progress):
+            raise TypeError(
+                f"progress must be a function of a count, such as tqdm().update, not {progress!r}"
+            )
+        irf = self.model.irf(steps)
+        design, rows, coefficients, pins, _, residuals, _ = self._regression
+        exogenous, centred = design.exogenous(rows, len(self.model.ar)), residuals - residuals.mean(axis=0)
+        resampler = Resampler(design.y.values[:, :, 0], rows, exogenous, coefficients, pins, centred)
+        ends, count = percentile_bands(resampler, irf.shape, replications, level, rng, workers, progress)
+        return VARBands(
+            irf, labelled(ends[0], self.model.names), labelled(ends[1], self.model.names), level, count
+        )
+
+    def summary(self) -> str:
+        """The estimates with their standard errors, as text that a notebook shows as tables.
+
+        Examples
+        --------
+        >>> print(ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4).summary())
+        VAR(4) of infl, unemp with constant
+        ...
+        """
+        design, _, coefficients, pins, errors, _, _ = self._regression
+        names, terms = titles(self.model.names, design.n), design.terms(len(self.model.ar))
+        grids = [self._overview()]
+        for i, name in enumerate(names):
+            lines = map(_coefficient_line, terms, coefficients[:, i], errors[:, i], np.isnan(pins[:, i]))
+            grids.append(Grid(f"Equation for {name}", [["", "estimate", "stderr", "z", "p-value"], *lines]))
+        rows = [[name, *map(number, row)] for name, row in zip(names, self.model.covariance, strict=True)]
+        grids.append(Grid("Covariance of the innovations", [["", *names], *rows]))
+        grids.append(
+            Grid(f"The covariance and standard errors use the maximum likelihood (ML) divisor, {self.nobs}.")
+        )
+        return Summary(grids)
+
+    def _overview(self) -> Grid:
+        design, rows, _, pins, _, _, choice = self._regression
+        dropped = rows[-1] - rows[0] + 1 - self.nobs
+        lines = [
+            ["Sample", f"{design.y.row(rows[0])} to {design.y.row(rows[-1])}"],
+            ["Observations", f"{self.nobs}" + (f" ({dropped} lost to gaps)" if dropped else "")],
+            *([["Order picked by", choice]] if choice else []),
+            ["Free coefficients", str(np.isnan(pins).sum())],
+            ["Log-likelihood", f"{self.loglik:.4f}"],
+            ["AIC", f"{self.aic:.4f}"],
+            ["BIC", f"{self.bic:.4f}"],
+            ["Stable", "yes" if self.model.is_stable else "no"],
+        ]
+        return Grid(self.model._describe(), lines)
+
+    def __repr__(self) -> str:
+        return f"<VARFit: {self.model._describe()}; nobs {self.nobs}, loglik {self.loglik:.4f}>"
+
+    def _repr_html_(self) -> str:
+        terms, coefficients = self.model._terms()
+        names = titles(self.model.names, coefficients.shape[1])
+        return as_html(
+            [self._overview(), number_grid("Coefficients, by equation", "", terms, names, coefficients)]
+        )
+
+
+def _coefficient_line(term: str, value: float, error: float, free: bool) -> list[str]:
+    if not free:
+        return [term, number(value), "fixed", "", ""]
+    z = value / error
+    return [term, number(value), number(error), f"{z:.2f}", f"{math.erfc(abs(z) / math.sqrt(2)):.4f}"]

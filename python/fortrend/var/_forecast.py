@@ -1,0 +1,125 @@
+"""Forecasts and their error covariances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fortrend._kernels.var import run_filter
+from fortrend._series.arrays import Floats, is_pandas
+from fortrend._series.checks import normal_half_width
+from fortrend._series.memory import require_memory
+from fortrend.var._display import Grid, as_html, as_text, number_grid
+from fortrend.var._paths import Start, predictors, unbroken, warn_of_overflow
+from fortrend.var._responses import impulse_responses
+from fortrend.var._tables import Table, titles
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from fortrend.var._model import VAR
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VARForecast:
+    """Forecasts from a VAR. Their errors come from future innovations, not from estimated parameters.
+
+    Attributes
+    ----------
+    mean : ndarray, DataFrame or Series
+        The forecasts, a row a step, in the form of the data; pandas objects have the dates that follow.
+    stderr : like ``mean``
+        The standard deviation of each forecast's error.
+    mse : ndarray, shape (steps, series, series)
+        The covariance of the errors at each step.
+
+    Examples
+    --------
+    >>> forecast = ft.VAR([0.5], constant=1.0).forecast(2, [4.0])
+    >>> forecast.mean
+    array([3. , 2.5])
+    """
+
+    mean: Any
+    stderr: Any
+    mse: Floats
+    _history: Any
+    _titles: list[str]
+
+    def interval(self, level: float = 0.95) -> tuple[Any, Any]:
+        """The lower and upper ends of the normal interval with coverage ``level``, each like ``mean``.
+
+        Examples
+        --------
+        >>> lower, upper = ft.VAR([0.5]).forecast(1, [0.0]).interval(0.9)
+        >>> upper.round(3)
+        array([1.645])
+        """
+        half = normal_half_width(level) * self.stderr
+        return self.mean - half, self.mean + half
+
+    def plot(self, *, level: float = 0.95, series: Any = None) -> Figure:
+        """Draw the latest data, the forecasts and their interval, a panel a series.
+
+        Parameters
+        ----------
+        level : float
+            The interval's coverage.
+        series : name, position or list of them, optional
+            The series to show, at most 48. By default all.
+
+        Examples
+        --------
+        >>> figure = ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4).forecast(12).plot()
+        """
+        from fortrend.plotting.var import plot_forecast
+
+        return plot_forecast(self, level, series)
+
+    def _grids(self) -> list[Grid]:
+        steps = len(self.mse)
+        rows = self.mean.index if is_pandas(self.mean) else range(1, steps + 1)
+        shape = steps, len(self._titles), -1
+        mean, stderr = (np.reshape(np.asarray(values), shape) for values in (self.mean, self.stderr))
+        title = "Forecasts" if mean.shape[2] == 1 else f"Forecasts, first of {mean.shape[2]:,} paths"
+        return [
+            number_grid(title, "", rows, self._titles, mean[:, :, 0]),
+            number_grid("Standard errors", "", rows, self._titles, stderr[:, :, 0]),
+        ]
+
+    def __repr__(self) -> str:
+        return as_text(self._grids())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._grids())
+
+
+def make_forecast(model: VAR, steps: int, start: Start, x: Any) -> VARForecast:
+    """Run the filter from ``start`` without disturbances."""
+    _, n, pages = start.values.shape
+    if not pages:
+        raise ValueError(f"y0 must have shape (time, {n}) or (time, {n}, at least 1), but it has no pages")
+    require_memory(steps * n * (3 * pages + 3 * n), f"a forecast of {steps:,} steps")
+    dates = start.dates(steps)
+    regressors = unbroken(predictors(model, x, steps, dates, latest=False), "a forecast")
+    none = np.zeros((steps, n, pages))
+    mean, _ = run_filter(
+        model._recursion, none, start.values, regressors, start.time, scale=False, overwrite=True
+    )
+    warn_of_overflow(mean)
+    responses = impulse_responses(model, steps)
+    mse = np.cumsum(responses.transpose(0, 2, 1) @ responses, axis=0)
+    stderr = np.repeat(np.sqrt(np.diagonal(mse, axis1=1, axis2=2))[:, :, None], pages, axis=2)
+
+    table = start.table or Table("y0", start.values[:0], 2, None, None)
+    shown = slice(max(0, start.last + 1 - max(4 * steps, 40)), start.last + 1)
+    history = table.values[shown, :, :1].astype(np.float64)
+    return VARForecast(
+        table.dress(mean, dates, model.names),
+        table.dress(stderr, dates, model.names),
+        mse,
+        table.dress(history, None if table.labels is None else table.labels[shown], model.names),
+        titles(model.names or table.columns, n),
+    )

@@ -1,0 +1,347 @@
+"""The VAR model: its parameters and the door to everything that can be done with them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fortrend._kernels.var import Recursion, recursion
+from fortrend._series.arrays import Floats
+from fortrend._series.checks import flag, whole_number
+from fortrend.var import _parameters as parameters
+from fortrend.var._display import Grid, as_html, number_grid
+from fortrend.var._forecast import VARForecast, make_forecast
+from fortrend.var._paths import filter_paths, infer_paths, presample, simulate_paths
+from fortrend.var._responses import VARResponses, impulse_responses, labelled, variance_shares
+from fortrend.var._tables import Names, titles
+
+if TYPE_CHECKING:
+    from fortrend.var._fit import VARFit
+
+_PARAMETERS = "ar", "constant", "covariance", "trend", "beta"
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class VAR:
+    """A vector autoregression with known parameters, in the conventions of MATLAB's ``varm``. Immutable. ::
+
+        y[t] = constant + trend * t + beta x[t] + ar[0] y[t-1] + ... + ar[p-1] y[t-p] + e[t]
+
+    Parameters
+    ----------
+    ar : array_like, shape (lags, series, series)
+        ``ar[lag][equation][variable]``. A matrix is one lag, and a vector is the lags of one series.
+    constant : array_like, shape (series,), optional
+        Zeros by default.
+    covariance : array_like, shape (series, series), optional
+        Of ``e[t]``; positive definite. The identity by default.
+    trend : array_like, shape (series,), optional
+    beta : array_like, shape (series, predictors), optional
+    names : sequence, optional
+        Of the series.
+
+    Notes
+    -----
+    The parameters come back as read-only attributes; ``trend``, ``beta`` and ``names`` are None if not
+    given. A model with NaN parameters serves only as ``fixed`` in `estimate`.
+
+    Examples
+    --------
+    >>> model = ft.VAR([[[0.5, 0.1], [0.0, 0.8]]], constant=[1.0, 1.0])
+    >>> model.mean
+    array([3., 5.])
+    """
+
+    ar: Floats
+    constant: Floats
+    covariance: Floats
+    trend: Floats | None
+    beta: Floats | None
+    names: Names | None
+    _given: tuple[str, ...]  # the parameters that were not left to their defaults
+    _predictors: Names | None  # the names of the columns of x, in an estimated model
+    _factor: Floats | None  # of the covariance, unless that has NaN
+
+    def __init__(
+        self,
+        ar: ArrayLike,
+        *,
+        constant: ArrayLike | None = None,
+        covariance: ArrayLike | None = None,
+        trend: ArrayLike | None = None,
+        beta: ArrayLike | None = None,
+        names: Iterable[Hashable] | None = None,
+    ) -> None:
+        given = dict(zip(_PARAMETERS, (ar, constant, covariance, trend, beta), strict=True))
+        lags = parameters.read_ar(ar, (constant, covariance, trend, names, beta))
+        n = lags.shape[1]
+        matrix = parameters.read_shaped(np.eye(n) if covariance is None else covariance, "covariance", (n, n))
+        vars(self).update(
+            ar=lags,
+            constant=parameters.read_shaped(np.zeros(n) if constant is None else constant, "constant", (n,)),
+            covariance=matrix,
+            trend=None if trend is None else parameters.read_shaped(trend, "trend", (n,)),
+            beta=None if beta is None else parameters.read_beta(beta, n),
+            names=None if names is None else parameters.read_names(names, n),
+            _given=tuple(name for name, value in given.items() if value is not None),
+            _predictors=None,
+            _factor=None if np.isnan(matrix).any() else parameters.cholesky(matrix),
+        )
+
+    @staticmethod
+    def estimate(
+        y: Any,
+        lags: int | Literal["aic", "bic"],
+        *,
+        x: Any = None,
+        constant: bool = True,
+        trend: bool = False,
+        fixed: VAR | Mapping[str, ArrayLike] | None = None,
+        max_lags: int | None = None,
+    ) -> VARFit:
+        """Fit a VAR by Gaussian maximum likelihood, given the first ``lags`` rows.
+
+        Parameters
+        ----------
+        y : array_like or DataFrame, shape (time, series)
+            A period is left out if it or one of its lags has NaN or is absent from the dates.
+        lags : int, "aic" or "bic"
+            The order, or the criterion that picks it on a sample common to all orders.
+        x : array_like or DataFrame, shape (time, predictors), optional
+            Aligned with ``y`` by date if both have dates, otherwise at the last row.
+        constant, trend : bool
+            The trend's time is 1 in the row after the first ``lags``.
+        fixed : mapping or VAR, optional
+            Values for ``"ar"``, ``"constant"``, ``"trend"`` or ``"beta"``, with NaN where a coefficient
+            is free.
+        max_lags : int, optional
+            The highest order that a criterion may pick; by default ``12 (time / 100) ** (1 / 4)``, or
+            less if the sample is short.
+
+        Examples
+        --------
+        >>> fit = ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4)
+        >>> fit.nobs, fit.model.ar.shape
+        (199, (4, 2, 2))
+        """
+        from fortrend.var._estimate import estimate
+
+        return estimate(y, lags, x, flag(constant, "constant"), flag(trend, "trend"), fixed, max_lags)
+
+    def filter(
+        self, z: Any, *, y0: Any = None, x: Any = None, scale: bool = True, workers: int | None = None
+    ) -> tuple[Any, Any]:
+        """Filter disturbances through the model, giving responses ``y`` and innovations ``e``.
+
+        Parameters
+        ----------
+        z : array_like or DataFrame, shape (time, series) or (time, series, paths)
+            A row with NaN in any path, or in ``x``, is deleted from all paths.
+        y0 : array_like or DataFrame, optional
+            The presample: its latest complete rows count. A matrix starts every path, and a 3-D array
+            has a page a path. By default the mean, if the model is stable and has no trend and ``x`` is
+            not given; otherwise zeros. The trend's time goes on from its complete rows less the lags.
+        x : array_like or DataFrame, shape (time, predictors), optional
+            Aligned with ``z`` by date if both have dates, otherwise at the last row. Without it the
+            regression is left out.
+        scale : bool
+            Whether ``e[t] = L z[t]``, with ``L`` the lower Cholesky factor of the covariance, or ``e = z``.
+        workers : int, optional
+            Threads; by default every core, if the work is large enough.
+
+        Returns
+        -------
+        y, e : like ``z``
+
+        Examples
+        --------
+        >>> ft.VAR([0.5], covariance=4.0).filter([1.0, 0.0, 0.0])
+        (array([2. , 1. , 0.5]), array([2., 0., 0.]))
+        """
+        return filter_paths(self, z, y0, x, flag(scale, "scale"), workers)
+
+    def simulate(
+        self,
+        steps: int,
+        *,
+        paths: int | None = None,
+        y0: Any = None,
+        x: Any = None,
+        rng: Any = None,
+        workers: int | None = None,
+    ) -> tuple[Any, Any]:
+        """Filter ``rng.standard_normal((steps, series, paths))``, giving responses and innovations.
+
+        Parameters
+        ----------
+        steps : int
+        paths : int, optional
+            Without it the results are (steps, series), and continue the dates of a DataFrame ``y0``.
+        y0, x, workers
+            As in `filter`, but ``x`` may have no NaN in the rows used. ``workers`` never changes the result.
+        rng : seed or numpy.random.Generator, optional
+
+        Examples
+        --------
+        >>> y, e = ft.VAR([[[0.5, 0.1], [0.0, 0.8]]]).simulate(100, paths=50, rng=0)
+        >>> y.shape
+        (100, 2, 50)
+        """
+        paths = None if paths is None else whole_number(paths, "paths", minimum=1)
+        return simulate_paths(self, _steps(steps), paths, y0, x, rng, workers)
+
+    def infer(self, y: Any, *, y0: Any = None, x: Any = None) -> Any:
+        """The innovations ``e`` behind the responses ``y``: the inverse of `filter`.
+
+        ``y0``, ``x`` and NaN are treated as in `filter`, the default presample included. For the residuals
+        of observed data, pass their first rows as ``y0`` and the rest as ``y``.
+
+        Examples
+        --------
+        >>> ft.VAR([0.5]).infer([2.0, 1.0, 0.5])
+        array([2., 0., 0.])
+        """
+        return infer_paths(self, y, y0, x)
+
+    def forecast(self, steps: int, y0: Any, *, x: Any = None) -> VARForecast:
+        """Forecast the ``steps`` periods after the last complete row of ``y0``.
+
+        Parameters
+        ----------
+        steps : int
+        y0 : array_like or DataFrame
+            The presample, as in `filter`. With a trend, pass the whole sample, so that time goes on from
+            its end.
+        x : array_like or DataFrame, shape (steps, predictors), optional
+            Future predictors: by date if ``x`` and ``y0`` have dates, otherwise the earliest rows. Without
+            it the regression is left out.
+
+        Examples
+        --------
+        >>> ft.VAR([0.5]).forecast(3, [8.0]).mean
+        array([4., 2., 1.])
+        """
+        self._require_complete()
+        return make_forecast(self, _steps(steps), presample(self, y0, None, x is not None), x)
+
+    def irf(self, steps: int) -> VARResponses:
+        """Responses to orthogonal shocks of one standard deviation, ``[time][shock][response]``.
+
+        There are ``steps`` rows, from the impact on. Shocks follow the lower Cholesky factor of the
+        covariance, so the order of the series matters.
+
+        Examples
+        --------
+        >>> ft.VAR([0.5], covariance=4.0).irf(3)[:, 0, 0]
+        array([2. , 1. , 0.5])
+        """
+        return labelled(impulse_responses(self, _steps(steps)), self.names)
+
+    def fevd(self, steps: int) -> VARResponses:
+        """Each orthogonal shock's share of the forecast error variance, ``[step - 1][shock][response]``.
+
+        Examples
+        --------
+        >>> ft.VAR([[[0.0, 0.0], [1.0, 0.0]]]).fevd(2)[1, :, 1]
+        array([0.5, 0.5])
+        """
+        return labelled(variance_shares(impulse_responses(self, _steps(steps))), self.names, shares=True)
+
+    @property
+    def is_stable(self) -> bool:
+        """Whether every eigenvalue of the companion matrix is inside the unit circle, beyond rounding."""
+        return self._stable
+
+    @property
+    def mean(self) -> Floats:
+        """The unconditional mean, without the regression. An unstable or trending model raises ValueError."""
+        if not self.is_stable:
+            raise ValueError("the model is not stable, so it has no unconditional mean")
+        if self._trending:
+            raise ValueError("the model has a trend, so it has no unconditional mean")
+        return self._mean
+
+    @cached_property
+    def _stable(self) -> bool:
+        self._require_complete(["ar"])
+        return parameters.stable(self.ar)
+
+    @cached_property
+    def _mean(self) -> Floats:
+        self._require_complete(["constant"])
+        return parameters.frozen(
+            np.linalg.solve(np.eye(len(self.constant)) - self.ar.sum(axis=0), self.constant)
+        )
+
+    @cached_property
+    def _trending(self) -> bool:
+        return self.trend is not None and bool(self.trend.any())
+
+    @cached_property
+    def _recursion(self) -> Recursion:
+        self._require_complete()
+        assert self._factor is not None
+        n = len(self.constant)
+        trend = np.zeros(n) if self.trend is None else self.trend
+        beta = np.zeros((n, 0)) if self.beta is None else self.beta
+        return recursion(self.ar, self._factor, self.constant, trend, beta)
+
+    def _require_complete(self, names: Iterable[str] = _PARAMETERS) -> None:
+        for name in names:
+            values = getattr(self, name)
+            if values is not None and np.isnan(values).any():
+                raise ValueError(
+                    f"the model is incomplete: {name}{np.argwhere(np.isnan(values))[0].tolist()} is NaN; "
+                    "give it a value, or estimate it with VAR.estimate(y, lags, fixed=model)"
+                )
+
+    def _terms(self) -> tuple[list[str], Floats]:
+        """The name of each regressor, and the coefficients as (regressor, equation)."""
+        names = titles(self.names, len(self.constant))
+        terms, blocks = ["constant"], [self.constant[None]]
+        if self.trend is not None:
+            terms.append("trend")
+            blocks.append(self.trend[None])
+        if self.beta is not None:
+            terms += titles(self._predictors, self.beta.shape[1], "x")
+            blocks.append(self.beta.T)
+        terms += [f"{name}[t-{lag + 1}]" for lag in range(len(self.ar)) for name in names]
+        return terms, np.vstack([*blocks, *self.ar.transpose(0, 2, 1)])
+
+    def _describe(self) -> str:
+        names = titles(self.names, len(self.constant))
+        parts = [f"{len(names)} series" if not self.names or len(names) > 6 else ", ".join(names)]
+        terms: list[str] = [name for name in ("constant", "trend") if name in self._given]
+        if self.beta is not None:
+            terms.append(f"{self.beta.shape[1]} predictor{'s' * (self.beta.shape[1] != 1)}")
+        return f"VAR({len(self.ar)}) of " + " with ".join(parts + [", ".join(terms)] * bool(terms))
+
+    def __getstate__(self) -> tuple[dict[str, Any], Names | None]:
+        return {name: getattr(self, name) for name in (*self._given, "names")}, self._predictors
+
+    def __setstate__(self, state: tuple[dict[str, Any], Names | None]) -> None:
+        VAR.__init__(self, **state[0])
+        vars(self)["_predictors"] = state[1]
+
+    def __repr__(self) -> str:
+        return f"<{self._describe()}>"
+
+    def _repr_html_(self) -> str:
+        names = titles(self.names, len(self.constant))
+        terms, coefficients = self._terms()
+        return as_html(
+            [
+                Grid(self._describe()),
+                number_grid("Coefficients, by equation", "", terms, names, coefficients),
+                number_grid("Covariance", "", names, names, self.covariance),
+            ]
+        )
+
+
+def _steps(steps: int) -> int:
+    return whole_number(steps, "steps", minimum=1)

@@ -1,0 +1,131 @@
+"""A model's parameters: their checks, and what follows from the lag polynomial alone."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fortrend._series.arrays import Floats, as_floats
+from fortrend.var._tables import Names
+
+
+def frozen(values: Floats) -> Floats:
+    """A copy that cannot be written to."""
+    copy = np.array(values, order="C")
+    copy.flags.writeable = False
+    return copy
+
+
+def _numbers(value: Any, name: str) -> Floats:
+    values = as_floats(value, name)
+    if np.isinf(values).any():
+        raise ValueError(f"{name} has an infinite value")
+    return values
+
+
+def read_ar(ar: Any, others: Iterable[Any]) -> Floats:
+    """(lag, equation, variable). Without lags, the number of series comes from the ``others``."""
+    values = _numbers(ar, "ar")
+    given = values.shape
+    if given == (0,):
+        known = [np.atleast_1d(np.array(other, dtype=object)) for other in others if other is not None]
+        if not known:
+            raise ValueError("ar is empty, so give constant or covariance to tell the number of series")
+        values = np.empty((0, len(known[0]), len(known[0])))
+    elif values.ndim < 2:
+        values = values.reshape(-1, 1, 1)
+    elif values.ndim == 2:
+        values = values[None]
+    if values.ndim != 3 or values.shape[1] != values.shape[2] or not values.shape[1]:
+        raise ValueError(f"ar must have shape (lags, series, series), not {given}")
+    return frozen(values)
+
+
+def read_shaped(value: Any, name: str, shape: tuple[int, ...]) -> Floats:
+    """An array of this shape. A lone number serves where the shape holds one."""
+    values = _numbers(value, name)
+    if values.shape != shape and not (values.size == 1 == np.prod(shape) and values.ndim < len(shape)):
+        raise ValueError(f"{name} must have shape {shape}, not {values.shape}")
+    return frozen(values.reshape(shape))
+
+
+def read_beta(beta: Any, n: int) -> Floats:
+    """(equation, predictor). A vector is one predictor, or the predictors of a lone series."""
+    values = _numbers(beta, "beta")
+    if values.ndim < 2 and (n == 1 or values.size == n):
+        values = values.reshape(n, -1)
+    if values.ndim != 2 or len(values) != n:
+        raise ValueError(f"beta must have shape ({n}, predictors), not {values.shape}")
+    return frozen(values)
+
+
+def read_names(names: Any, n: int) -> Names:
+    """One distinct name a series."""
+    labels = tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else (names,)
+    labels = tuple(label.item() if isinstance(label, np.str_ | np.integer) else label for label in labels)
+    if len(labels) != n:
+        raise ValueError(f"names must have {n} entries, one a series, not {len(labels)}")
+    if len(set(labels)) != n:
+        twice = next(label for label in labels if labels.count(label) > 1)
+        raise ValueError(f"two series are named {twice!r}; give each its own name")
+    return labels
+
+
+def cholesky(covariance: Floats) -> Floats:
+    """The lower factor, or an error that says where the matrix fails to be a covariance."""
+    spread = np.sqrt(np.abs(np.diag(covariance)))
+    uneven = np.abs(covariance - covariance.T) > 1e-8 * np.outer(spread, spread)
+    if uneven.any():
+        i, j = np.argwhere(uneven)[0]
+        raise ValueError(
+            f"covariance must be symmetric and positive definite, but [{i}, {j}] is {covariance[i, j]} "
+            f"and [{j}, {i}] is {covariance[j, i]}"
+        )
+    factor = _factor(covariance)
+    if factor is None:
+        size = next(k for k in range(1, len(covariance) + 1) if _factor(covariance[:k, :k]) is None)
+        cause = "is not above zero"
+        if covariance[size - 1, size - 1] > 0:
+            cause = "is no larger than the earlier series explain"
+        raise ValueError(
+            f"covariance is not positive definite: the variance at [{size - 1}, {size - 1}] {cause}"
+        )
+    return factor
+
+
+def _factor(covariance: Floats) -> Floats | None:
+    try:
+        factor = np.asarray(np.linalg.cholesky(covariance), np.float64)
+    except np.linalg.LinAlgError:
+        return None
+    # A singular matrix often gets through on a pivot of pure rounding error.
+    floor = np.sqrt(len(factor) * np.finfo(float).eps) * np.sqrt(np.diag(covariance))
+    return factor if (np.diag(factor) > floor).all() else None
+
+
+def stable(ar: Floats) -> bool:
+    """Whether every eigenvalue of the companion matrix lies inside the unit circle."""
+    p, n, _ = ar.shape
+    if not p:
+        return True
+    companion = np.eye(n * p, k=-n)
+    companion[:n] = np.hstack(list(ar))
+    roots = np.linalg.eigvals(companion)
+    if np.abs(roots).max() >= 1:
+        return False
+    return not any(_vanishes(ar, root / abs(root)) for root in roots[np.abs(roots) > 1 - 1e-6])
+
+
+def _vanishes(ar: Floats, point: complex) -> bool:
+    """Whether rounding the coefficients could make the lag polynomial singular at this point.
+
+    The computed eigenvalue of a unit root is as often just below 1 as not. This test of it does not
+    depend on the series' units.
+    """
+    identity = np.eye(ar.shape[1])
+    polynomial = identity - np.tensordot(point ** -np.arange(1.0, len(ar) + 1), ar, 1)
+    try:
+        sensitivity = np.abs(np.linalg.inv(polynomial)) @ (identity + np.abs(ar).sum(axis=0))
+        return bool(np.abs(np.linalg.eigvals(sensitivity)).max() > 1e14)
+    except np.linalg.LinAlgError:
+        return True

@@ -1,0 +1,181 @@
+"""From disturbances to responses and back: the presample, the predictors and list-wise deletion."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fortrend._kernels.var import run_filter
+from fortrend._series.arrays import Floats
+from fortrend._series.memory import require_memory
+from fortrend.var._tables import Table, aligned, following, read_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fortrend.var._model import VAR
+
+_DRAWS_AT_ONCE = 1 << 24  # between chances to notice Ctrl-C
+
+
+class Start(NamedTuple):
+    """Where the recursion begins."""
+
+    values: Floats  # (lag, series, page)
+    time: int  # the trend's time in its last row
+    table: Table | None = None  # the user's y0
+    last: int = -1  # the last row of that in use
+
+    def dates(self, steps: int) -> pd.Index | None:
+        """Labels for the periods that follow, if y0 had labels."""
+        if self.table is None or self.table.labels is None:
+            return None
+        return following(self.table.labels, self.last, steps, self.table.name)
+
+
+def presample(model: VAR, y0: Any, paths: int | None, regression: bool) -> Start:
+    """The latest complete rows of ``y0``, or the default. With ``paths=None`` every page counts."""
+    p, n, _ = model.ar.shape
+    if y0 is None:
+        at_mean = not regression and not model._trending and model.is_stable
+        return Start(np.broadcast_to(model.mean[:, None] if at_mean else 0.0, (p, n, 1)), 0)
+    table = read_table(y0, "y0", n, model.names, paths=True)
+    if table.ndim == 3 and paths is not None:
+        if table.values.shape[2] < paths:
+            raise ValueError(
+                f"y0 must have shape (time, {n}) or (time, {n}, at least {paths}), not {table.values.shape}"
+            )
+        table = table._replace(values=table.values[:, :, :paths])
+    rows = np.flatnonzero(table.complete())
+    if len(rows) < p:
+        given = table.values.shape[: table.ndim]
+        gaps = f", with {len(rows)} left once rows with NaN go" if len(rows) < given[0] else ""
+        raise ValueError(f"y0 must have shape (at least {p}, {n}), a row for each lag, not {given}{gaps}")
+    values = table.values[rows[len(rows) - p :]].astype(np.float64, copy=False)
+    return Start(values, len(rows) - p, table, int(rows[-1]) if len(rows) else -1)
+
+
+def predictors(
+    model: VAR, x: Any, steps: int, dates: pd.Index | None, *, latest: bool = True
+) -> Table | None:
+    """The rows of ``x`` that go with ``steps`` periods."""
+    if x is None:
+        return None
+    if model.beta is None:
+        raise ValueError("x was given, but the model has no beta; leave x out or give the model predictors")
+    return aligned(read_table(x, "x", model.beta.shape[1], model._predictors), steps, dates, latest=latest)
+
+
+def warn_of_overflow(values: Floats) -> None:
+    """Warn if the recursion overflowed, which always shows in its last row."""
+    if not np.isfinite(values[-1:]).all():
+        row = np.isfinite(values).all(axis=(1, 2)).argmin()
+        message = f"the result overflows from row {row} on; if the model is explosive, take fewer steps"
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
+
+
+def _matrix(x: Table | None, keep: NDArray[np.bool_] | None = None) -> Floats | None:
+    return None if x is None else x.values[:, :, 0] if keep is None else x.values[keep, :, 0]
+
+
+def _kept_rows(values: Floats, keep: NDArray[np.bool_]) -> Floats:
+    """A float64 copy of some rows, made a run at a time so that nothing else of that size is needed."""
+    kept = np.empty_like(values, np.float64, shape=(np.count_nonzero(keep), *values.shape[1:]))
+    if not (kept.flags.c_contiguous or kept.flags.f_contiguous):
+        kept = np.empty(kept.shape)
+    runs = np.flatnonzero(np.diff(keep, prepend=False, append=False)).reshape(-1, 2)
+    row = 0
+    for first, end in runs.tolist():
+        kept[row : row + end - first] = values[first:end]
+        row += end - first
+    return kept
+
+
+def filter_paths(model: VAR, z: Any, y0: Any, x: Any, scale: bool, workers: int | None) -> tuple[Any, Any]:
+    """The work of ``VAR.filter``."""
+    recursion = model._recursion
+    table = read_table(z, "z", len(model.constant), model.names, paths=True)
+    values, labels = table.values, table.labels
+    require_memory(2 * values.size, "the responses and innovations")
+    start = presample(model, y0, values.shape[2], x is not None)
+    regressors = predictors(model, x, len(values), labels)
+    keep = None if regressors is None else regressors.complete()
+
+    def run(z: Floats, x: Floats | None) -> tuple[Floats, Floats]:
+        options = {"scale": scale, "overwrite": z is not values}
+        return run_filter(recursion, z, start.values, x, start.time, workers=workers, **options)
+
+    # Most inputs are complete, and a NaN shows in the last row of the responses: try before looking.
+    flags = values.flags
+    readable = values.dtype == np.float64 and flags.aligned and (flags.c_contiguous or flags.f_contiguous)
+    if readable and (keep is None or keep.all()):
+        y, e = run(values, _matrix(regressors))
+        if np.isfinite(y[-1:]).all():
+            return table.dress(y, labels, model.names), table.dress(e, labels, model.names)
+        del y, e
+    keep = table.complete() if keep is None else keep & table.complete()
+    y, e = run(_kept_rows(values, keep), _matrix(regressors, keep))
+    warn_of_overflow(y)
+    labels = labels if labels is None or keep.all() else labels[keep]
+    return table.dress(y, labels, model.names), table.dress(e, labels, model.names)
+
+
+def unbroken(x: Table | None, use: str) -> Floats | None:
+    """Predictors for periods that cannot be dropped."""
+    if x is not None and not (keep := x.complete()).all():
+        raise ValueError(f"x has NaN at {x.row(int(keep.argmin()))}; {use} needs a value for every step")
+    return _matrix(x)
+
+
+def simulate_paths(
+    model: VAR, steps: int, paths: int | None, y0: Any, x: Any, rng: Any, workers: int | None
+) -> tuple[Any, Any]:
+    """The work of ``VAR.simulate``."""
+    recursion = model._recursion
+    shape = steps, len(model.constant), paths or 1
+    require_memory(2 * shape[0] * shape[1] * shape[2], f"{shape[2]:,} paths of {steps:,} steps")
+    start = presample(model, y0, shape[2], x is not None)
+    dates = start.dates(steps)
+    regressors = unbroken(predictors(model, x, steps, dates), "a simulation")
+    generator = np.random.default_rng(rng)
+    z = np.empty(shape)
+    for first in range(0, z.size, _DRAWS_AT_ONCE):
+        generator.standard_normal(out=z.reshape(-1)[first : first + _DRAWS_AT_ONCE])
+    y, e = run_filter(
+        recursion, z, start.values, regressors, start.time, scale=True, overwrite=True, workers=workers
+    )
+    warn_of_overflow(y)
+    if paths is not None:
+        return y, e
+    if start.table is None or dates is None:
+        return y[:, :, 0], e[:, :, 0]
+    return start.table.dress(y, dates, model.names), start.table.dress(e, dates, model.names)
+
+
+def infer_paths(model: VAR, y: Any, y0: Any, x: Any) -> Any:
+    """The work of ``VAR.infer``. It has no recursion, so NumPy's matrix products do it."""
+    model._require_complete()
+    p, n, _ = model.ar.shape
+    table = read_table(y, "y", n, model.names, paths=True)
+    paths = table.values.shape[2]
+    require_memory(3 * table.values.size, "the innovations")
+    start = presample(model, y0, paths, x is not None)
+    regressors = predictors(model, x, len(table.values), table.labels)
+    keep = table.complete() if regressors is None else table.complete() & regressors.complete()
+    e = _kept_rows(table.values, keep)
+    steps = len(e)
+    history = np.concatenate([np.broadcast_to(start.values, (p, n, paths)), e])
+    e -= model.constant[:, None]
+    if model.trend is not None:
+        e -= np.outer(start.time + np.arange(1, steps + 1), model.trend)[:, :, None]
+    if regressors is not None and model.beta is not None:
+        e -= (regressors.values[keep, :, 0] @ model.beta.T)[:, :, None]
+    for lag, matrix in enumerate(model.ar, 1):
+        lagged = history[p - lag : p - lag + steps]
+        e -= (lagged[:, :, 0] @ matrix.T)[:, :, None] if paths == 1 else matrix @ lagged
+    return table.dress(
+        e, table.labels if table.labels is None or keep.all() else table.labels[keep], model.names
+    )

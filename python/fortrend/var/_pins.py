@@ -1,0 +1,68 @@
+"""Fixed coefficients: reading them, and the standard errors of the free ones."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fortrend._series.arrays import Floats
+from fortrend._series.memory import require_memory
+from fortrend.var._design import Design
+from fortrend.var._model import VAR
+from fortrend.var._parameters import read_ar, read_beta, read_shaped
+
+_KINDS = "ar", "constant", "trend", "beta"
+
+
+def read_fixed(fixed: Any) -> dict[str, Any]:
+    """The kinds of coefficient that ``fixed`` mentions, with their values."""
+    if isinstance(fixed, VAR):
+        if "covariance" in fixed._given and not np.isnan(fixed.covariance).all():
+            raise ValueError("the covariance is always estimated; leave it out of fixed")
+        return {kind: getattr(fixed, kind) for kind in _KINDS if kind in fixed._given}
+    if not isinstance(fixed, Mapping | None):
+        raise TypeError(f"fixed must be a mapping such as {{'ar': ...}} or a VAR, not {type(fixed).__name__}")
+    for kind in fixed or ():
+        if kind not in _KINDS:
+            raise ValueError(f"fixed may hold 'ar', 'constant', 'trend' and 'beta', not {kind!r}")
+    return {kind: value for kind, value in (fixed or {}).items() if value is not None}
+
+
+def pin_table(fixed: dict[str, Any], design: Design, lags: int) -> Floats:
+    """(regressor, equation), with NaN where a coefficient is free."""
+    n = design.n
+    pins = np.full((design.d + n * lags, n), np.nan)
+    views = design.split(pins)
+    for kind, value in fixed.items():
+        if views[kind] is None:
+            cause = "x is not given" if kind == "beta" else f"{kind}=False"
+            raise ValueError(f"fixed has {kind}, but {cause}; leave one of the two out")
+        if kind in ("ar", "beta"):
+            value = read_ar(value, [np.zeros(n)]) if kind == "ar" else read_beta(value, n)
+        views[kind][...] = read_shaped(value, f"fixed {kind}", views[kind].shape)
+    return pins
+
+
+def standard_errors(r11: Floats, covariance: Floats, pins: Floats) -> Floats:
+    """(regressor, equation), from the inverse of the information matrix; zero where pinned."""
+    free = np.isnan(pins)
+    if free.all():
+        return np.outer(
+            np.hypot.reduce(np.linalg.inv(r11), axis=1, initial=0.0), np.sqrt(np.diag(covariance))
+        )
+    count = int(free.sum())
+    require_memory(4 * count**2, f"the standard errors of {count:,} free coefficients beside fixed ones")
+    # On an orthonormal basis for each equation, the information is as well conditioned as the correlations.
+    factors = [np.linalg.qr(r11[:, columns]) for columns in free.T]
+    basis = np.hstack([q for q, _ in factors])
+    equation = np.repeat(np.arange(len(covariance)), free.sum(axis=0))
+    spread = np.sqrt(np.diag(covariance))
+    information = basis.T @ basis
+    information *= np.linalg.inv(covariance / np.outer(spread, spread))[np.ix_(equation, equation)]
+    inverse = np.linalg.inv(information)
+    errors = np.zeros(pins.shape)
+    for i, (_, r) in enumerate(factors):
+        back = np.linalg.inv(r)
+        own = inverse[np.ix_(equation == i, equation == i)]
+        errors[free[:, i], i] = spread[i] * np.sqrt(((back @ own) * back).sum(axis=1))
+    return errors

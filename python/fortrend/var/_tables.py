@@ -1,0 +1,137 @@
+"""Users' tables in and out: shapes, missing rows, column names and dates."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fortrend._series.arrays import Floats, as_floats, is_pandas
+from fortrend._series.timeline import timeline_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Names: TypeAlias = tuple[Hashable, ...]
+
+
+class Table(NamedTuple):
+    """An argument as (time, series, path) values, and what it takes to give a result the same form."""
+
+    name: str
+    values: Floats
+    ndim: int
+    labels: pd.Index | None
+    columns: Names | None
+
+    def row(self, row: int) -> str:
+        """A row as an error message names it."""
+        return f"row {row}" if self.labels is None else str(self.labels[row]).removesuffix(" 00:00:00")
+
+    def complete(self) -> NDArray[np.bool_]:
+        """Which rows have no NaN in any path. An infinity in one of those is an error."""
+        low, high = self.values.min(axis=(1, 2), initial=0), self.values.max(axis=(1, 2), initial=0)
+        infinite = np.isinf(low) | np.isinf(high)
+        if infinite.any():
+            where = self.row(int(infinite.argmax()))
+            raise ValueError(f"{self.name} has an infinite value at {where}; use NaN for a missing value")
+        return np.asarray(~np.isnan(low))
+
+    def dress(self, values: Floats, labels: pd.Index | None, names: Names | None) -> Any:
+        """(time, series, path) values in this argument's form."""
+        values = values[(slice(None),) * self.ndim + (0,) * (3 - self.ndim)]
+        if labels is None or self.ndim == 3:
+            return values
+        import pandas as pd
+
+        columns = names or self.columns
+        if self.ndim == 1:
+            return pd.Series(values, labels, name=columns[0] if columns else None, copy=False)
+        return pd.DataFrame(values, labels, None if columns is None else pd.Index(list(columns)), copy=False)
+
+
+def read_table(
+    value: Any, name: str, width: int | None, names: Names | None = None, *, paths: bool = False
+) -> Table:
+    """Read ``width`` columns, or any number. Columns that carry ``names`` are put in that order."""
+    labels = columns = None
+    if is_pandas(value):
+        labels = value.index
+        columns = tuple(value.columns) if value.ndim == 2 else None if value.name is None else (value.name,)
+    # A large array of another real type is converted by whoever copies it anyway.
+    raw = paths and type(value) is np.ndarray and value.dtype.kind == "f" and value.dtype.itemsize <= 8
+    values = value if raw else as_floats(value, name)
+    shape = values.shape
+    if not 1 <= len(shape) <= 2 + paths or (width is not None and (*shape, 1)[1] != width):
+        across = "series" if width is None else width
+        expected = f"(time, {across})" + (f" or (time, {across}, paths)" if paths else "")
+        raise ValueError(f"{name} must have shape {expected}, not {shape}")
+    values = values[(..., *[None] * (3 - len(shape)))]
+    if names and columns and columns != names:
+        values, columns = _by_name(values, name, columns, names)
+    return Table(name, values, len(shape), labels, columns)
+
+
+def _by_name(values: Floats, name: str, columns: Names, names: Names) -> tuple[Floats, Names]:
+    if set(columns) == set(names) and len(set(names)) == len(names):
+        return values[:, [columns.index(label) for label in names]], names
+    if any(given != label and given in names for given, label in zip(columns, names, strict=True)):
+        raise ValueError(
+            f"{name} has the columns {list(columns)}, but the model has {list(names)}; rename them"
+        )
+    return values, columns
+
+
+def titles(names: Names | None, count: int, stem: str = "y") -> list[str]:
+    """Names as text, or y1, y2, ... for want of them."""
+    return [str(name) for name in names] if names else [f"{stem}{i + 1}" for i in range(count)]
+
+
+def following(labels: pd.Index, last: int, steps: int, name: str) -> pd.Index:
+    """The labels of the periods after row ``last``; steps from 1 if the index cannot be extended."""
+    import pandas as pd
+
+    timeline = timeline_of(labels, name)
+    origin = last if timeline.rows is None or last < 0 else int(timeline.rows[last])
+    try:
+        return timeline.labels(np.arange(origin + 1, origin + 1 + steps))
+    except ValueError:
+        return pd.RangeIndex(1, steps + 1, name="step")
+
+
+def by_date(x: Table, dates: pd.Index | None) -> Floats | None:
+    """The rows of ``x`` at ``dates``, NaN where it has none; None unless both sides have dates."""
+    rows = _rows_at(x, dates)
+    return None if rows is None else np.concatenate([x.values, np.full_like(x.values[:1], np.nan)])[rows]
+
+
+def _rows_at(x: Table, dates: pd.Index | None) -> NDArray[np.intp] | None:
+    if x.labels is None or dates is None or x.labels.equals(dates):
+        return None
+    timeline = timeline_of(x.labels, x.name)
+    if not (timeline.dated and timeline_of(dates).dated):
+        return None
+    if x.labels.dtype == dates.dtype:
+        return np.asarray(x.labels.get_indexer(dates))
+    import pandas as pd
+
+    rows = np.arange(len(x.labels)) if timeline.rows is None else timeline.rows
+    return np.asarray(pd.Index(rows).get_indexer(timeline.positions(dates, x.name)))
+
+
+def aligned(x: Table, steps: int, dates: pd.Index | None, *, latest: bool) -> Table:
+    """One row of predictors a period: by date if both sides have dates, else the latest or earliest."""
+    rows: slice | NDArray[np.intp] | None = _rows_at(x, dates)
+    given = len(x.values)
+    if rows is None:
+        if given < steps:
+            width = x.values.shape[1]
+            raise ValueError(f"x must have shape (at least {steps}, {width}), not {(given, width)}")
+        rows = slice(given - steps, None) if latest else slice(steps)
+    elif dates is not None and (absent := np.flatnonzero(np.asarray(rows) < 0)).size:
+        date = x._replace(labels=dates).row(absent[0])
+        raise ValueError(f"x has no row for {date}; add it, or pass x.to_numpy() to align by position")
+    labels = None if x.labels is None else x.labels[rows]
+    return x._replace(values=x.values[rows], labels=labels)
