@@ -1,1 +1,1 @@
-"""Arrays and labelled objects in and out, dates and frequencies. Nothing here imports pandas until it must."""
+"""Arrays and labelled objects in and out, dates and frequencies. pandas is loaded only on need."""

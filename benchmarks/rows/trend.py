@@ -1,0 +1,167 @@
+"""The trend filters."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import fortrend as ft
+from benchmarks import peers
+from benchmarks.harness import Contest, Growth, Rival, Row, close
+from fortrend.reference import trend as reference
+
+FILTERS: dict[int, tuple[Callable[..., ft.TrendCycle], float]] = {1: (ft.llf, 40), 2: (ft.hpf, 1600)}
+
+
+def walk(*shape: int, missing: float = 0) -> peers.Array:
+    rng = np.random.default_rng(0)
+    y = 100 + rng.normal(size=shape).cumsum(axis=0)
+    y[rng.random(shape) < missing] = np.nan
+    return y
+
+
+def same_trend(ours: ft.TrendCycle, theirs: Any) -> bool:
+    return close(1e-9)(ours.trend, theirs[0] if isinstance(theirs, tuple) else theirs)
+
+
+def rival(name: str, run: Callable[[], Any], target: float | None = None, aim: float | None = None) -> Rival:
+    return Rival(name, run, same_trend, target, aim)
+
+
+def copy(y: peers.Array, target: float | None = None, aim: float | None = None) -> Rival:
+    return Rival("two copies", lambda: (y.copy(order="K"), y.copy(order="K")), None, target, aim)
+
+
+def one_series(n: int, statsmodels: float, banded: float) -> Contest:
+    y, short = walk(n), n < 1000
+    rivals = [
+        rival("NumPy reference", lambda: reference.complete(y, 2, 1600)),
+        rival("statsmodels", lambda: peers.statsmodels_trend(y, 1600), statsmodels, 100 if short else None),
+        rival("banded", lambda: peers.banded(y, 2, 1600), banded),
+    ]
+    return Contest(lambda: ft.hpf(y, 1600), rivals if short else [*rivals, copy(y, aim=1 / 3)])
+
+
+def panel(order: int, layout: Any) -> Contest:
+    y, (function, lamb) = np.asarray(walk(240, 20_000), order=layout), FILTERS[order]
+    return Contest(
+        lambda: function(y, lamb),
+        [
+            rival("NumPy reference", lambda: reference.complete(y, order, lamb)),
+            rival("whitsmooth_rust", lambda: peers.whitsmooth(y, order, lamb)),
+            rival("banded", lambda: peers.banded(y, order, lamb), 7),
+            copy(y, 1 / 2, 1 / 1.3),
+        ],
+    )
+
+
+def panel_with_gaps(order: int, layout: Any) -> Contest:
+    y, (function, lamb) = np.asarray(walk(240, 20_000, missing=0.1), order=layout), FILTERS[order]
+    native = np.asfortranarray(y)
+    return Contest(
+        lambda: function(y, lamb),
+        [
+            rival("NumPy reference", lambda: reference.weighted(y, order, lamb)),
+            rival("whitsmooth_rust", lambda: peers.whitsmooth(native, order, lamb), 5),
+        ],
+    )
+
+
+def one_sided() -> Contest:
+    y = walk(300)
+
+    def loop() -> Any:
+        return np.array([*y[:2], *(peers.statsmodels_trend(y[:t], 1600)[-1] for t in range(3, len(y) + 1))])
+
+    return Contest(
+        lambda: ft.hpf(y, 1600, one_sided=True),
+        [
+            rival("NumPy reference", lambda: reference.weighted(y, 2, 1600, one_sided=True)),
+            rival("statsmodels loop", loop, 5000),
+        ],
+    )
+
+
+def tuned(n: int = 100_000) -> Contest:
+    y = walk(n)
+    at = np.random.default_rng(1).choice(np.arange(1, n), 100, replace=False).tolist()
+    level = {t: (float(y[t]) + 1, [np.inf, 5.0][i % 2]) for i, t in enumerate(at[:50])}
+    change = {t: (0.1, [np.inf, 50.0][i % 2]) for i, t in enumerate(at[50:])}
+    ours = [
+        {t: v if w == np.inf else ft.Soft(v, w) for t, (v, w) in each.items()} for each in (level, change)
+    ]
+    return Contest(
+        lambda: ft.hpf(y, 1600, level=ours[0], change=ours[1]),
+        [
+            rival("NumPy reference", lambda: reference.weighted(y, 2, 1600, level=level, change=change)),
+            rival("sparse Lagrangian", lambda: peers.sparse_lagrangian(y, 1600, level, change), 30),
+        ],
+    )
+
+
+def prescott() -> Contest:
+    y = walk(10_000)
+    return Contest(
+        lambda: ft.hpfilt(y, 1600, iopt=1),
+        [
+            rival("NumPy reference", lambda: reference.prescott(y, 1600)),
+            rival("`iopt=0`", lambda: ft.hpfilt(y, 1600, iopt=0).trend, 1 / 0.7),
+        ],
+    )
+
+
+def long_series(entities: int) -> pd.Series:
+    index = pd.MultiIndex.from_product([range(entities), pd.period_range("1990Q1", periods=120, freq="Q")])
+    return pd.Series(walk(120, entities).T.ravel(), index)
+
+
+def long_table() -> Contest:
+    y = long_series(20_000)
+
+    def grouped() -> Any:
+        return y.groupby(level=0).transform(lambda one: peers.statsmodels_trend(one.to_numpy(), 1600))
+
+    return Contest(
+        lambda: ft.hpf(y),
+        [
+            rival(
+                "NumPy reference", lambda: reference.complete(y.unstack(0).to_numpy(), 2, 1600)[0].T.ravel()
+            ),
+            rival("`groupby` with statsmodels", grouped, 100),
+        ],
+    )
+
+
+_PANELS = [
+    (order, layout, f"`{FILTERS[order][0].__name__}`", f"{layout} order")
+    for order in (2, 1)
+    for layout in "CF"
+]
+
+ROWS = [
+    Row("1", "`hpf`, 200 points", partial(one_series, 200, 60, 4)),
+    Row("2", "`hpf`, 1,000,000 points", partial(one_series, 1_000_000, 150, 10)),
+    *(Row("3", f"{name}, 240 x 20,000, {laid}", partial(panel, *case)) for *case, name, laid in _PANELS),
+    *(
+        Row("4", f"{name}, 10 % missing, {laid}", partial(panel_with_gaps, *case))
+        for *case, name, laid in _PANELS
+    ),
+    Row("5", "one-sided `hpf`, 300 points", one_sided),
+    Row("6", "`hpf`, 100 tunes, 100,000 points", tuned),
+    Row("7", "`hpfilt(iopt=1)`, 10,000 points", prescott),
+    Row("long", "`hpf`, long table, 20,000 x 120", long_table),
+]
+
+GROWTH = [
+    Growth("`hpf`, 5,000,000 points", lambda k: partial(ft.hpf, walk(5_000_000 * k), 1600)),
+    Growth("`hpf`, 240 x 20,000, more series", lambda k: partial(ft.hpf, walk(240, 20_000 * k), 1600)),
+    Growth(
+        "`hpf`, 10 % missing, more series",
+        lambda k: partial(ft.hpf, walk(240, 20_000 * k, missing=0.1), 1600),
+    ),
+    Growth("`hpf`, 100 tunes, 2,000,000 points", lambda k: tuned(2_000_000 * k).run),
+    Growth("`hpfilt`, 5,000,000 points", lambda k: partial(ft.hpfilt, walk(5_000_000 * k), 1600)),
+    Growth("`hpf`, long table, 20,000 entities", lambda k: partial(ft.hpf, long_series(20_000 * k))),
+]

@@ -1,0 +1,241 @@
+! The two-sided trend of complete, equally weighted data.
+!
+! A Kalman filter on (level, slope) runs forward, and the disturbance smoother runs backward and yields
+! the cycle. The gains depend on lambda alone and settle, so they come from a short table whose last
+! column serves every later period. The exact diffuse start is the table's first columns, and the local
+! level filter is the case of no slope gain.
+module steady
+  use kinds, only: dp, i1, i8
+  use status_codes, only: status_ok, status_no_memory
+  implicit none
+  private
+  public :: steady_gains, steady_series, steady_across, steady_along
+
+  integer, parameter :: band = 512  ! neighbouring series that steady_across takes at once
+  integer, parameter :: lanes = 16  ! stretches that steady_along takes at once
+
+contains
+
+  pure subroutine steady_gains(order, lamb, m, gains)
+    integer, intent(in) :: order          ! 1 local level, 2 Hodrick-Prescott
+    real(dp), intent(in) :: lamb
+    integer, intent(in) :: m              ! periods to tabulate, at least 2
+    real(dp), intent(out) :: gains(3, m)  ! level gain, slope gain, 1 / innovation variance
+
+    real(dp) :: p(3)     ! predicted covariance: level, cross, slope
+    real(dp) :: lost(3)  ! what rounding has dropped from p
+    real(dp) :: q, f, drop, step(3), moved(3)
+    integer :: t
+
+    q = 1 / lamb
+    gains(:, 1) = (/1, 0, 0/)
+    gains(:, 2) = (/2, 1, 0/)
+    p = (/5 + q, 3 + q, 2 + 2 * q/)
+    if (order == 1) p = (/1 + q, 0.0_dp, 0.0_dp/)
+    lost = 0
+    do t = order + 1, m
+      f = 1 / (p(1) + 1)
+      gains(:, t) = (/(p(1) + p(2)) * f, p(2) * f, f/)
+      drop = p(2)**2 * f
+      step = (/(2 * p(2) - p(1)**2) * f + (p(3) - drop), (p(3) - drop) - p(1) * p(2) * f, q - drop/)
+      if (order == 1) step = (/q - p(1)**2 * f, 0.0_dp, 0.0_dp/)
+      ! Under a large lambda the steps are so small that a plain sum stalls short of the steady state.
+      step = step + lost
+      moved = p + step
+      lost = step - (moved - p)
+      p = moved
+    end do
+  end subroutine steady_gains
+
+  ! From one innovation to the next. Only differences of the data enter, so their level costs no digits.
+  pure subroutine forward(gain, rise, innovation, slope)
+    real(dp), intent(in) :: gain(3)
+    real(dp), intent(in) :: rise  ! y(t+1) - y(t)
+    real(dp), intent(inout) :: innovation, slope
+
+    real(dp) :: move
+
+    move = (rise - slope) - gain(1) * innovation
+    slope = slope + gain(2) * innovation
+    innovation = innovation + move
+  end subroutine forward
+
+  ! Turn an innovation into the cycle; r1 and r2 are the smoother's running sums.
+  pure subroutine backward(gain, value, r1, r2)
+    real(dp), intent(in) :: gain(3)
+    real(dp), intent(inout) :: value, r1, r2
+
+    value = (gain(3) * value - gain(2) * r2) - gain(1) * r1
+    r2 = r2 + r1
+    r1 = r1 + value
+  end subroutine backward
+
+  ! 1 for a NaN or an infinity, which any in the data leaves in both recursions.
+  elemental function spoilt(state) result(flag)
+    real(dp), intent(in) :: state
+    integer(i1) :: flag
+
+    flag = merge(0_i1, 1_i1, abs(state) <= huge(state))
+  end function spoilt
+
+  ! One series, with no work space.
+  pure subroutine steady_series(n, y, m, gains, trend, cycle, failed)
+    integer, intent(in) :: n, m
+    real(dp), intent(in) :: y(n), gains(3, m)
+    real(dp), intent(out) :: trend(n), cycle(n)
+    integer(i1), intent(out) :: failed  ! 1 if the data are not all finite; the outputs are then void
+
+    real(dp) :: innovation, slope, r1, r2
+    integer :: t
+
+    innovation = 0
+    slope = 0
+    do t = 1, n - 1
+      cycle(t) = innovation
+      call forward(gains(:, min(t, m)), y(t + 1) - y(t), innovation, slope)
+    end do
+    cycle(n) = innovation
+    r1 = 0
+    r2 = 0
+    do t = n, 1, -1
+      call backward(gains(:, min(t, m)), cycle(t), r1, r2)
+      trend(t) = y(t) - cycle(t)
+    end do
+    failed = spoilt(r1 + y(1))
+  end subroutine steady_series
+
+  ! Series that lie side by side in memory, filtered where they are.
+  pure subroutine steady_across(inner, n, outer, y, m, gains, first, last, trend, cycle, failed)
+    integer, intent(in) :: inner, n, outer, m
+    real(dp), intent(in) :: y(inner, n, outer), gains(3, m)
+    integer, intent(in) :: first, last  ! the series to filter, counted through inner, then outer
+    real(dp), intent(inout) :: trend(inner, n, outer), cycle(inner, n, outer)
+    integer(i1), intent(inout) :: failed(inner, outer)
+
+    real(dp) :: a(band), b(band), gain(3)  ! a and b are the state of either recursion
+    integer :: next, skip, page, width, t, l
+
+    next = first
+    do while (next <= last)
+      page = (next - 1) / inner + 1
+      skip = mod(next - 1, inner)
+      width = min(band, inner - skip, last - next + 1)
+      next = next + width
+      a(:width) = 0
+      b(:width) = 0
+      do t = 1, n - 1
+        gain = gains(:, min(t, m))
+        do l = 1, width
+          cycle(skip + l, t, page) = a(l)
+          call forward(gain, y(skip + l, t + 1, page) - y(skip + l, t, page), a(l), b(l))
+        end do
+        if (mod(t, 16) == 0) then
+          if (all(spoilt(a(:width)) == 1)) exit
+        end if
+      end do
+      failed(skip + 1:skip + width, page) = 1
+      if (t < n) cycle
+      cycle(skip + 1:skip + width, n, page) = a(:width)
+      a(:width) = 0
+      b(:width) = 0
+      do t = n, 1, -1
+        gain = gains(:, min(t, m))
+        do l = 1, width
+          call backward(gain, cycle(skip + l, t, page), a(l), b(l))
+          trend(skip + l, t, page) = y(skip + l, t, page) - cycle(skip + l, t, page)
+        end do
+      end do
+      failed(skip + 1:skip + width, page) = spoilt(a(:width) + y(skip + 1:skip + width, 1, page))
+    end do
+  end subroutine steady_across
+
+  ! Series that run along memory, copied a few at a time into vector lanes.
+  !
+  ! A long series is cut into stretches. The filter forgets geometrically, so a stretch filtered with
+  ! `halo` more periods on each side comes out as it would from the whole series, to rounding.
+  pure subroutine steady_along(inner, n, outer, y, m, gains, stretch, halo, first, last, &
+                               trend, cycle, failed, status)
+    integer, intent(in) :: inner, n, outer, m
+    real(dp), intent(in) :: y(inner, n, outer), gains(3, m)
+    integer, intent(in) :: stretch, halo    ! stretch + 2 halo is at most n
+    integer(i8), intent(in) :: first, last  ! the stretches to filter, counted through time, inner, outer
+    real(dp), intent(inout) :: trend(inner, n, outer), cycle(inner, n, outer)
+    integer(i1), intent(inout) :: failed(inner, outer)
+    integer, intent(out) :: status
+
+    real(dp), allocatable :: tile(:, :)
+    real(dp) :: ends(lanes)
+    integer(i8) :: next, piece, cuts
+    integer :: row(lanes), page(lanes), from(lanes), skip(lanes), length, t, l, series, to
+
+    cuts = (n - 1) / stretch + 1
+    length = stretch + 2 * halo
+    allocate(tile(lanes, length), stat=status)
+    if (status /= status_ok) then
+      status = status_no_memory
+      return
+    end if
+    do next = first, last, lanes
+      do l = 1, lanes
+        piece = min(next + l - 1, last) - 1
+        series = int(piece / cuts)
+        row(l) = mod(series, inner) + 1
+        page(l) = series / inner + 1
+        from(l) = int(mod(piece, cuts)) * stretch + 1
+        skip(l) = max(0, min(from(l) - 1 - halo, n - length))
+      end do
+      do l = 1, lanes, 4
+        do t = 1, length
+          tile(l, t) = y(row(l), skip(l) + t, page(l))
+          tile(l + 1, t) = y(row(l + 1), skip(l + 1) + t, page(l + 1))
+          tile(l + 2, t) = y(row(l + 2), skip(l + 2) + t, page(l + 2))
+          tile(l + 3, t) = y(row(l + 3), skip(l + 3) + t, page(l + 3))
+        end do
+      end do
+      call sweep(length, tile, m, gains, ends)
+      do l = 1, int(min(int(lanes, i8), last - next + 1))
+        if (spoilt(ends(l)) == 1) then
+          failed(row(l), page(l)) = 1
+        else
+          to = from(l) + min(stretch - 1, n - from(l))
+          do t = from(l), to
+            cycle(row(l), t, page(l)) = tile(l, t - skip(l))
+            trend(row(l), t, page(l)) = y(row(l), t, page(l)) - tile(l, t - skip(l))
+          end do
+        end if
+      end do
+    end do
+  end subroutine steady_along
+
+  ! Replace a tile of data by its cycle.
+  pure subroutine sweep(n, tile, m, gains, ends)
+    integer, intent(in) :: n, m
+    real(dp), intent(inout) :: tile(lanes, n)
+    real(dp), intent(in) :: gains(3, m)
+    real(dp), intent(out) :: ends(lanes)  ! finite where the lane's data are
+
+    real(dp) :: a(lanes), b(lanes), rise
+    integer :: t, l
+
+    ends = tile(:, 1)
+    a = 0
+    b = 0
+    do t = 1, n - 1
+      do l = 1, lanes
+        rise = tile(l, t + 1) - tile(l, t)
+        tile(l, t) = a(l)
+        call forward(gains(:, min(t, m)), rise, a(l), b(l))
+      end do
+    end do
+    tile(:, n) = a
+    a = 0
+    b = 0
+    do t = n, 1, -1
+      do l = 1, lanes
+        call backward(gains(:, min(t, m)), tile(l, t), a(l), b(l))
+      end do
+    end do
+    ends = ends + a
+  end subroutine sweep
+
+end module steady

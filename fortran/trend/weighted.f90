@@ -1,0 +1,78 @@
+! The whole trend problem: gaps, weights, drift, hard and soft tunes, one- or two-sided, in O(n).
+module weighted
+  use kinds, only: dp, i8
+  use status_codes, only: status_ok, status_no_memory
+  use trend_request, only: request, series, period_range, want_likelihood
+  use information_one, only: run_one => run_group
+  use information_many, only: run_many => run_group, lanes
+  implicit none
+  private
+  public :: weighted_filter
+
+  integer, parameter :: fewest = 8  ! series that make it worth filling the vector lanes
+
+contains
+
+  pure subroutine weighted_filter(order, want, one_sided, total, y, stride, k, places, lambs, lamb, &
+                                  gammas, gamma, drifts, drift, tuned, tune_at, tunes, &
+                                  first_out, second_out, outcome, status)
+    integer, intent(in) :: order, want, one_sided   ! see trend_request
+    integer(i8), intent(in) :: total, stride
+    real(dp), intent(in) :: y(total)                ! all series; NaN is missing
+    integer, intent(in) :: k, lambs, gammas, drifts, tuned
+    integer(i8), intent(in) :: places(3, k)         ! of each series: first element, first and last period
+    real(dp), intent(in) :: lamb(lambs)             ! one for all, or one a series
+    real(dp), intent(in) :: gamma(gammas)           ! at most 1; one for all, or one a period
+    real(dp), intent(in) :: drift(drifts)           ! likewise
+    integer, intent(in) :: tune_at(tuned)           ! increasing periods
+    real(dp), intent(in) :: tunes(4, tuned)         ! level, weight, change, weight; 0 is none, infinity hard
+    real(dp), intent(inout) :: first_out(*)         ! laid out as y: the trend or its spread
+    real(dp), intent(inout) :: second_out(*)        ! the cycle
+    real(dp), intent(out) :: outcome(4, k)          ! how it came out, then the innovations' weighted
+                                                    ! squares, log precisions and number
+    integer, intent(out) :: status
+
+    type(request) :: job
+    type(series) :: group(lanes)
+    real(dp) :: group_lamb(lanes)
+    real(dp), allocatable :: path(:)
+    integer(i8) :: needed, room
+    integer :: done, width, l, from, to
+
+    job = request(order, want, one_sided /= 0, total, stride, gammas, drifts, tuned)
+    status = status_ok
+    done = 0
+    room = 0
+    do while (done < k)
+      width = min(lanes, k - done)
+      if (width < fewest) width = 1
+      do l = 1, width
+        group(l)%origin = places(1, done + l) - places(2, done + l) * stride
+        group(l)%first = int(places(2, done + l))
+        group(l)%last = int(places(3, done + l))
+        group_lamb(l) = lamb(min(done + l, lambs))
+      end do
+      call period_range(group(:width), tune_at, from, to)
+      needed = 4_i8 * merge(1, lanes, width == 1) * (to - from + 1)
+      if (job%one_sided .or. want == want_likelihood) needed = 1
+      if (needed > room) then
+        if (allocated(path)) deallocate(path)
+        allocate(path(needed), stat=status)
+        room = needed
+      end if
+      if (status /= 0) then
+        status = status_no_memory
+        return
+      end if
+      if (width == 1) then
+        call run_one(job, y, group(:1), group_lamb(:1), gamma, drift, tune_at, tunes, path, &
+                     first_out, second_out, outcome(:, done + 1:done + 1))
+      else
+        call run_many(job, y, group(:width), group_lamb(:width), gamma, drift, tune_at, tunes, path, &
+                      first_out, second_out, outcome(:, done + 1:done + width))
+      end if
+      done = done + width
+    end do
+  end subroutine weighted_filter
+
+end module weighted

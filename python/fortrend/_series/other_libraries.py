@@ -1,0 +1,137 @@
+"""xarray and Polars objects in and out. Neither library is imported unless the input comes from it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fortrend._series.arrays import Floats, Ints, as_floats, is_instance
+from fortrend._series.containers import Container, Named, open_array, time_axis
+from fortrend._series.timeline import timeline_of
+
+
+class _DataArray(Container):
+    def __init__(self, array: Any, axis: int) -> None:
+        self.dims, self.name, self.attrs = array.dims, array.name, dict(array.attrs)
+        self.dim = array.dims[axis]
+        self.coords = array.coords.to_dataset()
+        index = array.indexes.get(self.dim)
+        super().__init__(array.shape, axis, None if index is None else timeline_of(index))
+
+    def _timeless(self) -> Any:
+        return self.coords.drop_dims(self.dim, errors="ignore")
+
+    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+        import xarray as xr
+
+        if self.timeline.index is None:
+            whole = from_first_row and len(positions) == self.timeline.length
+            coords = self.coords if whole else self._timeless()
+        else:
+            index = self._index(positions, from_first_row)
+            coords = self.coords if index is self.timeline.index else self.coords.reindex({self.dim: index})
+        return xr.DataArray(values, coords.coords, self.dims, self.name, self.attrs)
+
+    def wrap_series(self, values: Any) -> Any:
+        import xarray as xr
+
+        return xr.DataArray(values, self._timeless().coords, [dim for dim in self.dims if dim != self.dim])
+
+    def per_series(self, value: Any, name: str) -> Floats:
+        if is_instance(value, "xarray", "DataArray"):
+            like = self.wrap_series(np.broadcast_to(0.0, self.series_shape))
+            if not set(value.dims) <= set(like.dims):
+                raise ValueError(f"{name} may vary along {like.dims} only, not {value.dims}")
+            value = value.reindex_like(like).broadcast_like(like).transpose(*like.dims).to_numpy()
+        return super().per_series(value, name)
+
+    def select(self, key: Any, name: str) -> Ints:
+        others = [dim for dim in self.dims if dim != self.dim]
+        if len(others) == 1 and others[0] in self.coords.indexes:
+            if key not in self.coords.indexes[others[0]]:
+                raise ValueError(f"{name} refers to {key!r}, which is not a label along {others[0]!r}")
+            key = self.coords.indexes[others[0]].get_loc(key)
+        return super().select(key, name)
+
+
+def open_xarray(array: Any, axis: Any, dim: Any) -> tuple[Any, Container]:
+    if dim is None and axis == 0 and "time" in array.dims:
+        dim = "time"
+    if dim is not None and dim not in array.dims:
+        raise ValueError(f"dim={dim!r} is not a dimension of y, which has {array.dims}")
+    values, plain = open_array(array.data, axis if dim is None else array.dims.index(dim))
+    return values, _DataArray(array, plain.axis)
+
+
+class _PolarsSeries(Container):
+    def __init__(self, series: Any) -> None:
+        super().__init__(series.shape, 0)
+        self.name = series.name
+
+    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+        import polars as pl
+
+        return pl.Series(self.name, values, nan_to_null=True)
+
+    def series_name(self, number: int) -> str:
+        return str(self.name)
+
+
+class _PolarsFrame(Named):
+    """A column of dates, if there is one, is the time axis and comes back in its place."""
+
+    def __init__(self, frame: Any, date: str | None) -> None:
+        self.names = [name for name in frame.columns if name != date]
+        self.schema, self.date = frame.schema, date
+        timeline = None
+        if date is not None:
+            import pandas as pd
+
+            index = pd.DatetimeIndex(frame[date].to_numpy())
+            zone = getattr(frame.schema[date], "time_zone", None)
+            timeline = timeline_of(index.tz_localize("UTC").tz_convert(zone) if zone else index)
+        super().__init__((frame.height, len(self.names)), 0, timeline)
+
+    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+        import polars as pl
+
+        columns = {
+            name: pl.Series(name, data, nan_to_null=True)
+            for name, data in zip(self.names, values.T, strict=True)
+        }
+        if self.date is not None:
+            kind = self.schema[self.date]
+            stamps = self._index(positions, from_first_row).to_numpy(
+                f"M8[{getattr(kind, 'time_unit', 'ms')}]"
+            )
+            dates = pl.Series(self.date, stamps)
+            zone = getattr(kind, "time_zone", None)
+            columns[self.date] = (
+                dates.dt.replace_time_zone("UTC").dt.convert_time_zone(zone) if zone else dates.cast(kind)
+            )
+        return pl.DataFrame([columns[name] for name in self.schema])
+
+
+def _polars_column(series: Any, name: str) -> Floats:
+    import polars as pl
+
+    if not series.dtype.is_numeric() and series.dtype not in (pl.Boolean, pl.Null):
+        raise TypeError(
+            f"{name} must hold real numbers, not {'text' if series.dtype == pl.String else series.dtype}"
+        )
+    return as_floats(series.cast(pl.Float64).to_numpy(), name)
+
+
+def open_polars(table: Any, axis: Any) -> tuple[Floats, Container]:
+    import polars as pl
+
+    if time_axis(table.shape, axis) != 0:
+        raise ValueError("a Polars DataFrame has one row a period; transpose it, or leave axis at 0")
+    if isinstance(table, pl.Series):
+        return _polars_column(table, "y"), _PolarsSeries(table)
+    date = next((name for name, kind in table.schema.items() if kind in (pl.Date, pl.Datetime)), None)
+    columns = [_polars_column(data, f"column {data.name!r} of y") for data in table if data.name != date]
+    if not columns:
+        raise ValueError("y is empty: it has no column of numbers")
+    return np.array(columns).T, _PolarsFrame(table, date)

@@ -1,0 +1,41 @@
+"""Drop-in replacements for other packages' functions."""
+
+from typing import Any, NamedTuple
+
+from fortrend._series.arrays import as_floats, is_pandas
+from fortrend.trend import hpf
+
+__all__ = ["hpfilter"]
+
+
+class _CycleTrend(NamedTuple):
+    cycle: Any
+    trend: Any
+
+
+def hpfilter(x: Any, lamb: float = 1600) -> _CycleTrend:
+    """Stand in for ``statsmodels.tsa.filters.hp_filter.hpfilter``, returning ``(cycle, trend)``.
+
+    As there, ``x`` is one series, each row is one period whatever its label, and the results for a Series
+    named ``gdp`` are named ``gdp_cycle`` and ``gdp_trend``. Unlike there, a NaN is a missing value and
+    does not spoil the rest.
+
+    Examples
+    --------
+    >>> cycle, trend = ft.compat.hpfilter(ft.datasets.macro()["realgdp"])
+    >>> cycle.name, round(float(trend.iloc[-1]))
+    ('realgdp_cycle', 13323)
+    """
+    values = as_floats(x, "x")
+    if sum(size > 1 for size in values.shape) > 1:
+        raise ValueError(f"x must be one series, not an array of shape {values.shape}; ft.hpf takes many")
+    trend, cycle = hpf(values.reshape(-1), lamb)
+    if not is_pandas(x):
+        return _CycleTrend(cycle, trend)
+    import pandas as pd
+
+    name = x.name if x.ndim == 1 else None
+    prefix = "" if name is None else f"{name}_"
+    return _CycleTrend(
+        pd.Series(cycle, x.index, name=f"{prefix}cycle"), pd.Series(trend, x.index, name=f"{prefix}trend")
+    )

@@ -1,0 +1,122 @@
+"""The periods that a trend covers, and the data and options laid out on them."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fortrend._kernels.build import MAX_LENGTH
+from fortrend._series.arrays import Floats, Ints, as_floats, is_instance
+from fortrend._series.checks import real_number
+from fortrend._series.containers import Container, Ragged
+from fortrend._series.memory import require_memory
+from fortrend._series.timeline import Timeline
+
+
+class Window(NamedTuple):
+    """Periods are counted from position ``start``. The rows ``used`` of the data go to the periods ``target``."""
+
+    start: int
+    length: int
+    used: slice
+    target: slice | Ints
+    shown: Ints | None
+    """The periods that the result has rows for, if not all: dates absent from the data stay absent."""
+
+    def spread(self, values: Floats, axis: int) -> Floats:
+        """The data on all periods, with NaN where there are none."""
+        lead = (slice(None),) * axis
+        used = values[(*lead, self.used)]
+        if used.shape[axis] == self.length:
+            return used
+        shape = (*values.shape[:axis], self.length, *values.shape[axis + 1 :])
+        spread = np.full_like(values, np.nan, shape=shape)
+        spread[(*lead, self.target)] = used
+        return spread
+
+    def outside_span(self, ragged: Ragged) -> Any:
+        """Which slots of a long table are cut off by the span."""
+        position = np.arange(ragged.bounds[-1]) + np.repeat(
+            ragged.first - ragged.bounds[:-1], np.diff(ragged.bounds)
+        )
+        periods = np.arange(self.length)[self.target]
+        return (position < self.start + periods[0]) | (position > self.start + periods[-1])
+
+
+def _span(span: Any, timeline: Timeline) -> tuple[int, int]:
+    if span is None:
+        return 0, timeline.length - 1
+    if not isinstance(span, tuple | list) or len(span) != 2:
+        raise TypeError(f"span must be a pair (first, last), with None for an open end, not {span!r}")
+    first = 0 if span[0] is None else timeline.position(span[0], "span")
+    last = timeline.length - 1 if span[1] is None else timeline.position(span[1], "span")
+    if first > last:
+        raise ValueError(f"span runs backward, from {timeline.describe(first)} to {timeline.describe(last)}")
+    return first, last
+
+
+def choose_window(span: Any, tuned: list[int], container: Container, *, lazy: bool) -> Window:
+    """Cover the span, or else the data, and every tuned position."""
+    timeline = container.timeline
+    first, last = _span(span, timeline)
+    start, stop = min([first, *tuned]), max([last, *tuned]) + 1
+    length = stop - start
+    if length > timeline.length or timeline.rows is not None or length > MAX_LENGTH:
+        far = timeline.describe(start if -start > stop - timeline.length else stop - 1)
+        # Data and two outputs for each series; labels and the smoother's work space besides.
+        series = 32 if lazy or container.ragged else math.prod(container.series_shape)
+        require_memory(length * (3 * series + 4 * min(series, 64) + 4), f"a trend that reaches {far}")
+        if length > MAX_LENGTH:
+            raise ValueError(f"a trend that reaches {far} has more than {MAX_LENGTH:,} periods")
+
+    rows = timeline.rows
+    if rows is None:
+        used = slice(max(first, 0), min(last + 1, timeline.length))
+    else:
+        used = slice(*np.searchsorted(rows, [first, last + 1]).tolist())
+    if used.start >= used.stop:
+        raise ValueError(
+            f"y has no rows in the span from {timeline.describe(first)} to {timeline.describe(last)}"
+        )
+    if rows is None:
+        return Window(start, length, used, slice(used.start - start, used.stop - start), None)
+    position = np.arange(start, stop)
+    shown = (position < 0) | (position >= timeline.length) | np.isin(position, np.append(rows, tuned))
+    return Window(start, length, used, rows[used] - start, np.flatnonzero(shown))
+
+
+def per_period(given: Any, name: str, default: float, window: Window, container: Container) -> Floats:
+    """``gamma`` or ``drift``: one value for all periods, or one for each."""
+    if isinstance(given, numbers.Number) or getattr(given, "ndim", None) == 0:
+        return np.array([real_number(given, name)])
+    timeline = container.timeline
+    if is_instance(given, "xarray", "DataArray") and given.ndim == 1 and given.indexes:
+        given = given.to_series()
+    values = as_floats(given, name)
+    if is_instance(given, "pandas", "Series") and given.index.nlevels == 1:
+        positions = timeline.positions(given.index, name)
+        if len(np.unique(positions)) < len(positions):
+            raise ValueError(f"{name} has a date twice; keep one value a period")
+        values = np.where(np.isnan(values), default, values)
+    elif container.ragged:
+        raise ValueError(f"for a long table, give {name} as a number, or as a Series indexed by date alone")
+    else:
+        positions = np.arange(timeline.length) if timeline.rows is None else timeline.rows
+        if values.shape != positions.shape:
+            raise ValueError(
+                f"{name} has shape {values.shape}; give a number, or {len(positions)} values, one a period"
+            )
+        if name == "drift" and np.isnan(values[0]):  # as from a difference; no period precedes the first
+            values = np.append(default, values[1:])
+    if not np.isfinite(values).all():
+        at = int(np.isfinite(values).argmin())
+        raise ValueError(
+            f"{name} at {timeline.describe(int(positions[at]))} is {values[at]}; it must be finite"
+        )
+    inside = (positions >= window.start) & (positions < window.start + window.length)
+    spread = np.full(window.length, default)
+    spread[positions[inside] - window.start] = values[inside]
+    return spread
