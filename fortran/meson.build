@@ -4,6 +4,7 @@ fc = meson.get_compiler('fortran')
 
 kernel_sources = []
 signatures = []
+included = []
 subdir('common')
 subdir('trend')
 subdir('var')
@@ -12,6 +13,13 @@ subdir('regcomponent')
 # -frecursive keeps every local array out of static memory, which threads would share.
 # Never add -Ofast or -ffast-math (they break NaN tests and put arrays on the stack), nor -march=native.
 kernel_args = fc.get_supported_arguments('-frecursive', '-fno-semantic-interposition', '-fno-trapping-math')
+# Ninja does not see Fortran includes. Reading one makes a change rerun this file, and its hash in the
+# flags then forces a rebuild.
+fs = import('fs')
+foreach file : included
+  fs.read(file)
+  kernel_args += '-DINCLUDED_' + fs.hash(file, 'sha256').substring(0, 8)
+endforeach
 if get_option('strict')
   kernel_args += ['-std=f95', '-Wall', '-Wextra', '-Wno-compare-reals', '-Werror']
 endif

@@ -81,22 +81,23 @@
     real(dp), intent(out) :: error(lanes)      ! the innovation
     real(dp), intent(out) :: precision(lanes)  ! 1 / its variance: zero in a gap or the diffuse start
 
-    real(dp) :: w, total, gain, keep, carried, share, turn
+    real(dp) :: w(lanes), total, gain, keep, carried, share, turn
     integer :: l
 
+    w = merge(weight, 0.0_dp, y == y)
+    error = y - s%level
+    error = merge(error, 0.0_dp, y == y)
     if (s%level_fixed .or. s%slope_fixed) then
-      call observe_constrained(s, y, weight, error)
+      call observe_constrained(s, w, error)
       precision = 0
       return
     end if
     do l = 1, lanes
-      w = merge(weight, 0.0_dp, y(l) == y(l))
-      error(l) = merge(y(l) - s%level(l), 0.0_dp, y(l) == y(l))
-      total = s%w_level(l) + w
-      gain = w / max(total, tiny(w))
+      total = s%w_level(l) + w(l)
+      gain = w(l) / max(total, tiny(w))
       keep = s%w_level(l) / max(total, tiny(w))
       ! What the level cannot absorb is a reading of the slope, with this weight.
-      carried = w * keep
+      carried = w(l) * keep
       precision(l) = carried * s%w_slope(l)
       s%w_slope(l) = s%w_slope(l) + carried * s%tilt(l)**2
       share = 1 / max(s%w_slope(l), tiny(w))
@@ -110,15 +111,12 @@
   end subroutine observe_level
 
   ! The same where a hard tune has fixed the level or the slope, so that only the other can move.
-  pure subroutine observe_constrained(s, y, weight, error)
+  pure subroutine observe_constrained(s, w, error)
     type(belief), intent(inout) :: s
-    real(dp), intent(in) :: y(lanes), weight
-    real(dp), intent(out) :: error(lanes)
+    real(dp), intent(in) :: w(lanes), error(lanes)
 
-    real(dp) :: w(lanes), total(lanes)
+    real(dp) :: total(lanes)
 
-    w = merge(weight, 0.0_dp, y == y)
-    error = merge(y - s%level, 0.0_dp, y == y)
     if (.not. s%level_fixed) then
       total = max(s%w_level + w, tiny(w))
       s%level = s%level + w / total * error

@@ -7,3 +7,4 @@ kernel_sources += files(
   'weighted.f90',
 )
 signatures += files('trend.pyf')
+included += files('belief_type.inc', 'belief.inc', 'passes.inc')
