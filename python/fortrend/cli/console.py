@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from typing import Any, NoReturn, TypeVar
 
 T = TypeVar("T")
@@ -53,15 +53,35 @@ def report_error(error: BaseException, program: str = "fortrend") -> None:
     note(f"{program}: error: {text}")
 
 
-def progress(items: Iterable[T], unit: str, total: int | None = None) -> Iterator[T]:
-    """The items, with a bar on standard error if that is a terminal and the work passes half a second."""
+@contextlib.contextmanager
+def in_flag_terms(flags: Mapping[str, str]) -> Iterator[None]:
+    """Errors that name a function's arguments name these options instead. Quoted text is left alone."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        names = rf"""('[^']*')|\b({"|".join(map(re.escape, flags))})\b(=?)"""
+        message = re.sub(names, lambda found: found[1] or flags[found[2]] + " " * len(found[3]), str(error))
+        raise ValueError(message) from None
+
+
+@contextlib.contextmanager
+def progress_counter(unit: str, total: int | None) -> Iterator[Callable[[int], object]]:
+    """A function that counts work done. A bar shows on standard error, at a terminal, after half a second."""
     if sys.stderr is None or not sys.stderr.isatty():
-        yield from items
+        yield lambda _: None
         return
     from tqdm import tqdm
 
-    with tqdm(items, unit=f" {unit}", total=total, delay=0.5, leave=False) as bar:
-        yield from bar
+    with tqdm(unit=f" {unit}", total=total, delay=0.5, leave=False) as bar:
+        yield bar.update
+
+
+def progress(items: Iterable[T], unit: str, total: int | None = None) -> Iterator[T]:
+    """The items, counted as in ``progress_counter``."""
+    with progress_counter(unit, len(items) if isinstance(items, Sized) else total) as advance:
+        for item in items:
+            yield item
+            advance(1)
 
 
 def run_guarded(action: Callable[[], int], program: str = "fortrend") -> int:

@@ -1,3 +1,5 @@
 """Files in and out: tables, REGCMPNT namelists and reports, CATS files."""
 
-__all__: list[str] = []
+from fortrend.io.tables import read_series
+
+__all__ = ["read_series"]

@@ -1,0 +1,106 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fortrend as ft
+
+MACRO = ft.datasets.macro()[["infl", "unemp", "tbilrate"]].loc["1980":]
+FIT = ft.VAR.estimate(MACRO, 2)
+
+
+@pytest.mark.parametrize(
+    ("flags", "y", "lags", "options"),
+    [
+        ("--lags 4", MACRO, 4, {}),
+        (
+            "--lags BIC --max-lags 3 --column unemp --column infl",
+            MACRO[["unemp", "infl"]],
+            "bic",
+            {"max_lags": 3},
+        ),
+        ("--lags 1 --no-constant --trend", MACRO, 1, {"constant": False, "trend": True}),
+        ("--lags 1 --predictor tbilrate", MACRO[["infl", "unemp"]], 1, {"x": MACRO[["tbilrate"]]}),
+        ("--lags 1 --predictor tbilrate --column infl", MACRO[["infl"]], 1, {"x": MACRO[["tbilrate"]]}),
+    ],
+)
+def test_summary(fortrend, flags, y, lags, options):
+    assert fortrend(f"var macro.csv {flags}") == (0, f"{ft.VAR.estimate(y, lags, **options).summary()}\n", "")
+
+
+def test_forecast(fortrend):
+    done, forecast = fortrend("var macro.csv --lags 2 --forecast 3 --interval 0.8"), FIT.forecast(3)
+    assert done.err == f"{FIT.summary()}\n"
+    assert done.table().index.tolist() == ["2009Q4", "2010Q1", "2010Q2"]
+    expected = [part["unemp"] for part in (forecast.mean, forecast.stderr, *forecast.interval(0.8))]
+    np.testing.assert_array_equal(
+        done.table()[["unemp", "unemp_stderr", "unemp_lower", "unemp_upper"]].T, expected
+    )
+
+
+def test_future_predictors_come_from_later_rows(fortrend):
+    text = Path("macro.csv").read_text() + "2009Q4,,,1\n2010Q1,,,2\n"
+    table = fortrend("var a.csv --lags 2 --predictor tbilrate --forecast 2", a=text).table()
+    fit = ft.VAR.estimate(MACRO[["infl", "unemp"]], 2, x=MACRO[["tbilrate"]])
+    np.testing.assert_array_equal(table[["infl", "unemp"]], fit.forecast(2, [[1], [2]]).mean)
+
+
+def test_responses(fortrend):
+    table = fortrend("var macro.csv --lags 2 --irf 4 --interval 0.9 --replications 50 --rng 1").table()
+    bands = FIT.irf_bands(4, replications=50, level=0.9, rng=1)
+    rows = table.query("shock == 'infl' and response == 'unemp'")
+    assert rows.index.tolist() == ["0", "1", "2", "3"]
+    np.testing.assert_array_equal(
+        rows[["irf", "lower", "upper"]].T, [part[:, 0, 1] for part in (bands.irf, *bands)]
+    )
+    shares = fortrend("var macro.csv --lags 2 --fevd 2").table()
+    np.testing.assert_array_equal(shares.loc["2", "share"], FIT.model.fevd(2)[1].ravel())
+
+
+def test_paths(fortrend):
+    table = fortrend("var macro.csv --lags 2 --simulate 3 --paths 4 --rng 5").table()
+    paths, _ = FIT.model.simulate(3, paths=4, y0=MACRO.to_numpy(), rng=5)
+    np.testing.assert_array_equal(table.query("path == 2")[list(MACRO)], paths[:, :, 1])
+
+
+def test_paths_centre_on_the_forecast_despite_gaps(fortrend):
+    y = np.arange(40) + 1e-6 * np.random.default_rng(0).normal(size=40)
+    text = "year,a / " + " / ".join(f"{1980 + i},{y[i]}" for i in range(40) if i not in (5, 6, 20))
+    table = fortrend("var a.csv --lags 0 --trend --simulate 2", a=text).table()
+    np.testing.assert_allclose(table.loc[["2020", "2021"], "a"], [40, 41], atol=1e-4)
+
+
+def test_with_a_file_the_summary_goes_to_standard_output(fortrend):
+    assert fortrend("var macro.csv --lags 2 --irf 1 -o out.csv") == (0, f"{FIT.summary()}\n", "")
+    assert Path("out.csv").read_text().startswith("step,shock,response,irf\n0,infl,infl,")
+
+
+def test_names_stay_text(fortrend):
+    text = Path("macro.csv").read_text().replace("infl", "=1+1")
+    assert "\n0,'=1+1,'=1+1," in fortrend("var a.csv --lags 1 --irf 1", a=text).out
+
+
+@pytest.mark.parametrize(
+    ("flags", "name", "start"), [("", "a.png", b"\x89PNG"), ("--forecast 4", "a.pdf", b"%PDF")]
+)
+def test_plots(fortrend, flags, name, start):
+    assert fortrend(f"var macro.csv --column infl --lags 2 {flags} --plot {name}").status == 0
+    assert Path(name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        ("", 2, "--lags"),
+        ("--lags -1", 2, "not a whole number"),
+        ("--lags 1 --forecast 2 --irf 2", 2, "not allowed with"),
+        ("--lags 1 --paths 5", 2, "--paths needs --simulate"),
+        ("--lags 100", 1, "too few rows"),
+        ("--lags 1 --predictor infl --forecast 2", 1, "values for the 2 periods after 2009Q3"),
+        ("--lags 1 --simulate 9 --paths 100000000000", 1, "memory"),
+    ],
+)
+def test_mistakes_take_one_line(fortrend, flags, status, message):
+    done = fortrend(f"var macro.csv {flags}")
+    assert (done.status, done.out, done.err.count("\n")) == (status, "", 1)
+    assert message in done.err
