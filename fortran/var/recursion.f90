@@ -1,158 +1,237 @@
 ! The VAR filter:  e(t) = L z(t),  y(t) = constant + trend t + beta x(t) + sum of A(j) y(t-j) + e(t).
 !
-! z, y and e are flat and share their strides, so one routine serves either memory order. A call fills
-! paths first..last and touches no others, so threads can share the arrays. No product with a lag is
-! skipped for a zero coefficient: a NaN or an infinity anywhere in a path reaches its last period, where
-! the caller looks for it.
+! z, y and e are flat and laid out alike. A call fills paths first..last and touches no others, so
+! threads can share the arrays. A path's arithmetic does not depend on which others share its call.
 module var_recursion
   use kinds, only: dp
   use status_codes, only: status_ok, status_no_memory
-  use var_tiles, only: i8, lanes, depth, blocks, pack_rows, tile_product, column_product, fetch, store
+  use var_tiles, only: i8, lanes, advance_paths, advance_path
   implicit none
   private
-  public :: var_filter
+  public :: var_filter_windowed, var_filter_direct
 
-  ! Where paths are adjacent in memory, a panel of tiles advances together so that reads and writes come
-  ! in long runs. This many values of history make a panel.
+  ! Values of history in a panel of paths that advance together: long runs for memory, yet within cache.
   integer, parameter :: panel_room = 16384
 
 contains
 
-  subroutine var_filter(n, p, m, steps, paths, pages, length, z_length, ar, factor, exogenous, x, y0, t0, &
-                        scaled, in_place, stride, first, last, z, y, e, status)
-    integer, intent(in) :: n, p, m, steps, paths  ! series, lags (at least 1), predictors, periods, paths
-    integer, intent(in) :: pages                  ! of y0: 1 for all paths, or one each
+  ! For any layout: copy a chunk of periods of a few paths into a window, filter there, and copy out.
+  subroutine var_filter_windowed(n, p, m, height, groups, ar, factor, exogenous, x, t0, in_place, length, &
+                                 z_length, z, y, e, first, last, steps, stride, pages, y0, width, chunk, &
+                                 window, status)
+    integer, intent(in) :: n, p, m                    ! series, lags (at least 1), predictors
+    integer, intent(in) :: height, groups             ! the equations come in groups of this height
+    real(dp), intent(in) :: ar(height, n * p, groups)  ! oldest lag first
+    real(dp), intent(in) :: factor(height, n, groups)  ! L
+    real(dp), intent(in) :: exogenous(n, 2 + m)       ! constant, trend, beta
+    integer, intent(in) :: steps
+    real(dp), intent(in) :: x(m, steps)
+    real(dp), intent(in) :: t0                        ! the time of the presample's last period
+    logical, intent(in) :: in_place                   ! the disturbances are in e, and z is not read
     integer(i8), intent(in) :: length, z_length
-    real(dp), intent(in) :: ar(n * p, n)          ! a column an equation, oldest lag first
-    real(dp), intent(in) :: factor(n, n)          ! the transpose of L
-    real(dp), intent(in) :: exogenous(n, 2 + m)   ! constant, trend, beta
-    real(dp), intent(in) :: x(m, steps), y0(n, p, pages)
-    real(dp), intent(in) :: t0                    ! the time of the presample's last period
-    logical, intent(in) :: scaled                 ! if not, e = z
-    logical, intent(in) :: in_place               ! the disturbances are in e, and z is not read
-    integer(i8), intent(in) :: stride(3)          ! from one period, series and path to the next
-    integer, intent(in) :: first, last
     real(dp), intent(in) :: z(z_length)
     real(dp), intent(inout) :: y(length), e(length)
+    integer, intent(in) :: first, last
+    integer(i8), intent(in) :: stride(3)              ! from one period, series and path to the next
+    integer, intent(in) :: pages                      ! 1 for all paths, or one each
+    real(dp), intent(in) :: y0(n, p, pages)
+    integer, intent(in) :: width, chunk               ! paths (a tile's, or 1) and periods at a time
+    real(dp), intent(inout) :: window(width, n, p + 3 * chunk)  ! y with its lags, then z, then e
     integer, intent(out) :: status
 
-    real(dp), allocatable :: weights(:, :, :), scales(:, :, :), level(:), shock(:, :), innovation(:, :)
-    real(dp), allocatable :: ring(:, :, :)  ! (path, slot and series, tile): p periods and room for one
-    real(dp) :: zeros(lanes * depth)
-    integer :: width, height  ! paths and equations in a tile
-    integer :: groups, rows, tiles, lead, path, t, j, oldest, newest, failed
+    real(dp), allocatable :: level(:)
+    integer(i8) :: place, done
+    integer :: at_z, at_e, lead, used, count, t, l, failed
 
-    ! A tile of many paths costs about 6 cycles a term, and a tile of one path 4.
-    width = merge(lanes, 1, 6 * blocks(n, depth) < 4 * blocks(n, lanes) * min(paths, 2 * lanes))
-    height = merge(depth, lanes, width == lanes)
-    groups = blocks(n, height)
-    ! The padding of the last group spills into the slots after the newest, or past the ring's end.
-    rows = n * (p + blocks(groups * height, n))
-    tiles = 1
-    if (stride(3) == 1) tiles = max(1, min(panel_room / width / rows, blocks(last - first + 1, width)))
     status = status_no_memory
-    allocate (weights(height, n * p, groups), stat=failed)
-    if (failed /= 0) return
-    allocate (scales(height, n, groups), stat=failed)
-    if (failed /= 0) return
-    allocate (level(groups * height), stat=failed)
-    if (failed /= 0) return
-    allocate (shock(width, n), stat=failed)
-    if (failed /= 0) return
-    allocate (innovation(width, groups * height), stat=failed)
-    if (failed /= 0) return
-    allocate (ring(width, rows + groups * height - n, tiles), stat=failed)
+    allocate (level(height * groups), stat=failed)
     if (failed /= 0) return
     status = status_ok
-    call pack_rows(ar, weights)
-    call pack_rows(factor, scales)
-    zeros = 0
     level = 0
-    shock = 0
-    innovation = 0
-
-    do lead = first, last, tiles * width
-      call load_presample()
-      oldest = 1
-      newest = n * p + 1
-      do t = 1, steps
-        level(1:n) = exogenous(:, 1) + exogenous(:, 2) * (t0 + t)
-        do j = 1, m
-          level(1:n) = level(1:n) + exogenous(:, 2 + j) * x(j, t)
+    at_z = p + chunk
+    at_e = p + 2 * chunk
+    do lead = first, last, width
+      used = min(width, last - lead + 1)
+      do l = 1, used
+        window(l, :, 1:p) = y0(:, :, min(lead + l - 1, pages))
+      end do
+      do done = 0, steps - 1, chunk
+        count = int(min(int(chunk, i8), steps - done))
+        place = 1 + done * stride(1) + (lead - 1) * stride(3)
+        if (in_place) then
+          call fetch(length, e, place, stride, used, width, n, count, window(1, 1, at_z + 1))
+        else
+          call fetch(z_length, z, place, stride, used, width, n, count, window(1, 1, at_z + 1))
+        end if
+        do t = 1, count
+          call set_level(n, m, exogenous, t0 + done + t, x(:, done + t), level)
+          call advance(t)
         end do
-        do j = 1, min(tiles, blocks(last - lead + 1, width))
-          path = lead + (j - 1) * width
-          call advance(ring(:, :, j), 1 + (t - 1) * stride(1) + (path - 1) * stride(3), &
-                       min(width, last - path + 1))
+        call store(length, e, place, stride, used, width, n, count, window(1, 1, at_e + 1))
+        call store(length, y, place, stride, used, width, n, count, window(1, 1, p + 1))
+        do t = 1, p
+          window(:, :, t) = window(:, :, count + t)
         end do
-        oldest = merge(1, oldest + n, oldest + n > rows)
-        newest = merge(1, newest + n, newest + n > rows)
       end do
     end do
 
   contains
 
-    subroutine load_presample()
-      integer :: k, lag
+    subroutine advance(t)
+      integer, intent(in) :: t
 
-      ring = 0
-      do k = 0, min(tiles * width - 1, last - lead)
-        do lag = 1, p
-          ring(mod(k, width) + 1, (lag - 1) * n + 1:lag * n, k / width + 1) = y0(:, lag, min(lead + k, pages))
-        end do
-      end do
-    end subroutine load_presample
+      integer :: g, i, top
 
-    ! One period of one tile's paths.
-    subroutine advance(history, place, used)
-      real(dp), intent(inout) :: history(width, rows + groups * height - n)
-      integer(i8), intent(in) :: place  ! of the first path's first series
-      integer, intent(in) :: used
-
-      integer :: g, i
-
-      if (.not. scaled) then
-        call read_disturbances(place, used, innovation)
-      else
-        call read_disturbances(place, used, shock)
-        do g = 1, groups
-          i = (g - 1) * height + 1
-          call multiply(min(n, g * height), scales(1, 1, g), n, shock, 1, zeros, zeros, innovation(1, i))
-        end do
-      end if
-      call store(length, e, place, stride, used, width, n, innovation)
       do g = 1, groups
         i = (g - 1) * height + 1
-        call multiply(n * p, weights(1, 1, g), rows, history, oldest, innovation(1, i), level(i), &
-                      history(1, newest + i - 1))
+        top = min(n, g * height)
+        if (width == lanes) then
+          call advance_paths(lanes, top - i + 1, top, n * p, factor(1, 1, g), ar(1, 1, g), level(i), lanes, &
+                             window(1, 1, at_z + t), lanes, window(1, 1, t), window(1, i, at_e + t), &
+                             window(1, i, p + t))
+        else
+          call advance_path(top - i + 1, top, n * p, factor(1, 1, g), ar(1, 1, g), level(i), &
+                            window(1, 1, at_z + t), window(1, 1, t), window(1, i, at_e + t), &
+                            window(1, i, p + t))
+        end if
       end do
-      call store(length, y, place, stride, used, width, n, history(1, newest))
     end subroutine advance
 
-    subroutine read_disturbances(place, used, tile)
-      integer(i8), intent(in) :: place
-      integer, intent(in) :: used
-      real(dp), intent(inout) :: tile(width, n)
+  end subroutine var_filter_windowed
 
-      if (in_place) then
-        call fetch(length, e, place, stride, used, width, n, tile)
-      else
-        call fetch(z_length, z, place, stride, used, width, n, tile)
-      end if
-    end subroutine read_disturbances
+  ! For a tile or more of paths that are adjacent in memory: periods p+1..steps, with no copy of y, whose
+  ! first p periods must be filled. Arguments are as above.
+  subroutine var_filter_direct(n, p, m, height, groups, ar, factor, exogenous, x, t0, in_place, length, &
+                               z_length, z, y, e, first, last, steps, paths, status)
+    integer, intent(in) :: n, p, m, height, groups, first, last, steps, paths
+    real(dp), intent(in) :: ar(height, n * p, groups), factor(height, n, groups), exogenous(n, 2 + m)
+    real(dp), intent(in) :: x(m, steps), t0
+    logical, intent(in) :: in_place
+    integer(i8), intent(in) :: length, z_length
+    real(dp), intent(in) :: z(z_length)
+    real(dp), intent(inout) :: y(length), e(length)
+    integer, intent(out) :: status
 
-    subroutine multiply(terms, w, span, h, from, start, offset, total)
-      integer, intent(in) :: terms, span, from
-      real(dp), intent(in) :: w(height, terms), h(width, span), start(width, height), offset(height)
-      real(dp), intent(out) :: total(width, height)
+    real(dp), allocatable :: level(:), saved(:, :)  ! saved: the period's z, if e is about to overwrite it
+    integer(i8) :: period, place
+    integer :: panel, lead, count, t, i, failed
 
-      if (width == lanes) then
-        call tile_product(terms, w, span, h, from, start, offset, total)
-      else
-        call column_product(terms, w, span, h, from, start, offset, total)
-      end if
-    end subroutine multiply
+    panel = lanes * max(1, panel_room / (n * p * lanes))
+    status = status_no_memory
+    allocate (level(height * groups), stat=failed)
+    if (failed /= 0) return
+    allocate (saved(merge(panel + lanes, 0, in_place), n), stat=failed)
+    if (failed /= 0) return
+    status = status_ok
+    level = 0
+    period = int(paths, i8) * n
+    do lead = first, last - lanes + 1, panel
+      count = merge(last - lead + 1, panel, last - lead + 1 < panel + lanes)
+      do t = p + 1, steps
+        place = (t - 1) * period + lead
+        call set_level(n, m, exogenous, t0 + t, x(:, t), level)
+        if (in_place) then
+          do i = 1, n
+            saved(1:count, i) = e(row(i):row(i) + count - 1)
+          end do
+          call advance(panel + lanes, saved)
+        else
+          call advance(paths, z(place))
+        end if
+      end do
+    end do
 
-  end subroutine var_filter
+  contains
+
+    pure integer(i8) function row(series)
+      integer, intent(in) :: series
+
+      row = place + int(series - 1, i8) * paths
+    end function row
+
+    subroutine advance(gap, shocks)
+      integer, intent(in) :: gap
+      real(dp), intent(in) :: shocks(gap, n)
+
+      integer :: g, j, top
+
+      do g = 1, groups
+        j = (g - 1) * height + 1
+        top = min(n, g * height)
+        call advance_paths(count, top - j + 1, top, n * p, factor(1, 1, g), ar(1, 1, g), level(j), gap, &
+                           shocks, paths, y(place - p * period), e(row(j)), y(row(j)))
+      end do
+    end subroutine advance
+
+  end subroutine var_filter_direct
+
+  pure subroutine set_level(n, m, exogenous, time, x, level)
+    integer, intent(in) :: n, m
+    real(dp), intent(in) :: exogenous(n, 2 + m), time, x(m)
+    real(dp), intent(out) :: level(n)
+
+    integer :: j
+
+    level = exogenous(:, 1) + exogenous(:, 2) * time
+    do j = 1, m
+      level = level + exogenous(:, 2 + j) * x(j)
+    end do
+  end subroutine set_level
+
+  ! Read `count` periods of `used` paths, from `place` on. Spare lanes are left as they are.
+  pure subroutine fetch(length, source, place, stride, used, width, n, count, part)
+    integer(i8), intent(in) :: length, place, stride(3)
+    real(dp), intent(in) :: source(length)
+    integer, intent(in) :: used, width, n, count
+    real(dp), intent(inout) :: part(0:width - 1, 0:n - 1, 0:count - 1)
+
+    integer :: t, i, l
+
+    if (stride(1) == 1) then
+      do l = 0, used - 1
+        do i = 0, n - 1
+          do t = 0, count - 1
+            part(l, i, t) = source(place + t + i * stride(2) + l * stride(3))
+          end do
+        end do
+      end do
+    else
+      do t = 0, count - 1
+        do i = 0, n - 1
+          do l = 0, used - 1
+            part(l, i, t) = source(place + t * stride(1) + i * stride(2) + l) + 0
+          end do
+        end do
+      end do
+    end if
+  end subroutine fetch
+
+  ! The reverse of fetch.
+  pure subroutine store(length, sink, place, stride, used, width, n, count, part)
+    integer(i8), intent(in) :: length, place, stride(3)
+    real(dp), intent(inout) :: sink(length)
+    integer, intent(in) :: used, width, n, count
+    real(dp), intent(in) :: part(0:width - 1, 0:n - 1, 0:count - 1)
+
+    integer :: t, i, l
+
+    if (stride(1) == 1) then
+      do l = 0, used - 1
+        do i = 0, n - 1
+          do t = 0, count - 1
+            sink(place + t + i * stride(2) + l * stride(3)) = part(l, i, t)
+          end do
+        end do
+      end do
+    else
+      do t = 0, count - 1
+        do i = 0, n - 1
+          do l = 0, used - 1
+            sink(place + t * stride(1) + i * stride(2) + l) = part(l, i, t) + 0
+          end do
+        end do
+      end do
+    end if
+  end subroutine store
 
 end module var_recursion

@@ -1,137 +1,96 @@
-! Fixed-size pieces of a matrix product, shaped to stay in vector registers, and their way in and out
-! of arrays of any layout.
+! One period of the VAR recursion for a block of equations, shaped to stay in vector registers:
+!
+!   e = (rows of L) z,   y = e + level + (rows of the lag matrices) history.
+!
+! No product is skipped for a zero coefficient, so a NaN or an infinity anywhere in a path reaches its
+! last period, where the caller looks for it.
+!
+! Two oddities steer the compiler, and each is worth a factor of two or more. A loop over terms compares
+! squares, which hides its count, or it would be vectorised across terms instead of lanes. A result is
+! stored with `+ 0`, or it would become a memory copy and pull the sums out of their registers.
 module var_tiles
   use kinds, only: dp
   implicit none
   private
-  public :: i8, lanes, depth, blocks, pack_rows, tile_product, column_product, fetch, store
+  public :: i8, lanes, depth, advance_paths, advance_path
 
   integer, parameter :: i8 = selected_int_kind(18)
-  ! A tile is 16 paths by 3 equations: twelve AVX2 accumulators, which leaves four registers to feed them.
+  ! A tile is 16 paths by 3 equations: twelve AVX2 accumulators, and four registers to feed them.
   integer, parameter :: lanes = 16, depth = 3
 
 contains
 
-  ! How many blocks of the given width cover n items.
-  pure integer function blocks(n, width)
-    integer, intent(in) :: n, width
-
-    blocks = (n + width - 1) / width
-  end function blocks
-
-  ! Lay a matrix out in blocks of equations, the last one padded with zeros.
-  pure subroutine pack_rows(a, packed)
-    real(dp), intent(in) :: a(:, :)           ! (term, equation)
-    real(dp), intent(out) :: packed(:, :, :)  ! (equation in its block, term, block)
-
-    integer :: i, width
-
-    width = size(packed, 1)
-    packed(:, :, size(packed, 3)) = 0
-    do i = 1, size(a, 2)
-      packed(mod(i - 1, width) + 1, :, (i - 1) / width + 1) = a(:, i)
-    end do
-  end subroutine pack_rows
-
-  ! total(:, i) = start(:, i) + level(i) + the sum over k of w(i, k) times the k-th row of a ring of
-  ! rows, counted from `oldest`. The loop has no count, or the compiler would vectorise along k.
-  pure subroutine tile_product(terms, w, rows, ring, oldest, start, level, total)
-    integer, intent(in) :: terms, rows, oldest
-    real(dp), intent(in) :: w(depth, terms), ring(lanes, rows), start(lanes, depth), level(depth)
-    real(dp), intent(out) :: total(lanes, depth)
+  ! Paths in the lanes. If they do not fill the last tile, it overlaps the one before.
+  pure subroutine advance_paths(paths, equations, shocks, terms, factor, ar, level, z_gap, z, gap, &
+                                history, e, y)
+    integer, intent(in) :: paths                     ! at least a tile
+    integer, intent(in) :: equations, shocks, terms  ! shocks: the series up to the block's last
+    real(dp), intent(in) :: factor(depth, shocks), ar(depth, terms), level(depth)
+    integer, intent(in) :: z_gap, gap                ! from one series to the next
+    real(dp), intent(in) :: z(z_gap, shocks), history(gap, terms)
+    real(dp), intent(inout) :: e(gap, equations), y(gap, equations)
 
     real(dp) :: a(lanes), b(lanes), c(lanes)
-    integer :: k, l, row, newest
+    integer(i8) :: next, before, k, l
 
-    a = level(1)
-    b = level(2)
-    c = level(3)
-    row = oldest
-    newest = oldest + terms - 1
-    if (newest > rows) newest = newest - rows
+    do next = 0, paths - 1, lanes
+      before = min(next, int(paths - lanes, i8))
+      a = 0
+      b = 0
+      c = 0
+      k = 0
+      do
+        k = k + 1
+        do l = 1, lanes
+          a(l) = a(l) + factor(1, k) * z(before + l, k)
+          b(l) = b(l) + factor(2, k) * z(before + l, k)
+          c(l) = c(l) + factor(3, k) * z(before + l, k)
+        end do
+        if (k * k >= shocks * int(shocks, i8)) exit
+      end do
+      e(before + 1:before + lanes, 1) = a + 0
+      if (equations > 1) e(before + 1:before + lanes, 2) = b + 0
+      if (equations > 2) e(before + 1:before + lanes, 3) = c + 0
+      k = 0
+      do
+        k = k + 1
+        do l = 1, lanes
+          a(l) = a(l) + ar(1, k) * history(before + l, k)
+          b(l) = b(l) + ar(2, k) * history(before + l, k)
+          c(l) = c(l) + ar(3, k) * history(before + l, k)
+        end do
+        if (k * k >= terms * int(terms, i8)) exit
+      end do
+      y(before + 1:before + lanes, 1) = a + level(1)
+      if (equations > 1) y(before + 1:before + lanes, 2) = b + level(2)
+      if (equations > 2) y(before + 1:before + lanes, 3) = c + level(3)
+    end do
+  end subroutine advance_paths
+
+  ! One path, with the equations in the lanes.
+  pure subroutine advance_path(equations, shocks, terms, factor, ar, level, z, history, e, y)
+    integer, intent(in) :: equations, shocks, terms
+    real(dp), intent(in) :: factor(lanes, shocks), ar(lanes, terms), level(lanes), z(shocks), history(terms)
+    real(dp), intent(out) :: e(equations), y(equations)
+
+    real(dp) :: a(lanes)
+    integer(i8) :: k
+
+    a = 0
     k = 0
     do
       k = k + 1
-      do l = 1, lanes
-        a(l) = a(l) + w(1, k) * ring(l, row)
-        b(l) = b(l) + w(2, k) * ring(l, row)
-        c(l) = c(l) + w(3, k) * ring(l, row)
-      end do
-      if (row == newest) exit
-      row = merge(1, row + 1, row == rows)
+      a = a + factor(:, k) * z(k)
+      if (k * k >= shocks * int(shocks, i8)) exit
     end do
-    total(:, 1) = a + start(:, 1)
-    total(:, 2) = b + start(:, 2)
-    total(:, 3) = c + start(:, 3)
-  end subroutine tile_product
-
-  ! The same for one path, with a block of equations in the lanes.
-  pure subroutine column_product(terms, w, rows, ring, oldest, start, level, total)
-    integer, intent(in) :: terms, rows, oldest
-    real(dp), intent(in) :: w(lanes, terms), ring(rows), start(lanes), level(lanes)
-    real(dp), intent(out) :: total(lanes)
-
-    real(dp) :: a(lanes)
-    integer :: k, row
-
-    a = start + level
-    row = oldest
-    do k = 1, terms
-      a = a + w(:, k) * ring(row)
-      row = merge(1, row + 1, row == rows)
+    e = a(1:equations) + 0
+    k = 0
+    do
+      k = k + 1
+      a = a + ar(:, k) * history(k)
+      if (k * k >= terms * int(terms, i8)) exit
     end do
-    total = a
-  end subroutine column_product
-
-  ! Read one period of `used` paths into the lanes. Spare lanes are left as they are.
-  pure subroutine fetch(length, source, first, stride, used, width, n, tile)
-    integer(i8), intent(in) :: length
-    real(dp), intent(in) :: source(length)
-    integer(i8), intent(in) :: first      ! place of the first series of the first path
-    integer(i8), intent(in) :: stride(3)  ! from one period, series and path to the next
-    integer, intent(in) :: used, width, n
-    real(dp), intent(inout) :: tile(width, n)
-
-    integer(i8) :: place
-    integer :: i, l
-
-    do i = 1, n
-      place = first + (i - 1) * stride(2)
-      if (used == lanes .and. stride(3) == 1) then
-        do l = 1, lanes
-          tile(l, i) = source(place + l - 1)
-        end do
-      else
-        do l = 1, used
-          tile(l, i) = source(place + (l - 1) * stride(3))
-        end do
-      end if
-    end do
-  end subroutine fetch
-
-  ! The reverse of fetch.
-  pure subroutine store(length, sink, first, stride, used, width, n, tile)
-    integer(i8), intent(in) :: length
-    real(dp), intent(inout) :: sink(length)
-    integer(i8), intent(in) :: first, stride(3)
-    integer, intent(in) :: used, width, n
-    real(dp), intent(in) :: tile(width, n)
-
-    integer(i8) :: place
-    integer :: i, l
-
-    do i = 1, n
-      place = first + (i - 1) * stride(2)
-      if (used == lanes .and. stride(3) == 1) then
-        do l = 1, lanes
-          sink(place + l - 1) = tile(l, i)
-        end do
-      else
-        do l = 1, used
-          sink(place + (l - 1) * stride(3)) = tile(l, i)
-        end do
-      end if
-    end do
-  end subroutine store
+    y = a(1:equations) + level(1:equations)
+  end subroutine advance_path
 
 end module var_tiles

@@ -1,7 +1,6 @@
 """The VAR kernels: the filter, the regression and the bootstrap."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,71 +12,93 @@ from fortrend._threads import run_tasks, thread_count
 
 GLS_ROUNDS = 2000
 
-_LANES = 16
-_THREAD_WORK = 5_000_000  # multiply-adds that pay for starting a thread
+_LANES, _DEPTH = 16, 3  # a tile's paths and equations, as in fortran/var/tiles.f90
+_DIRECT_TERMS = 64  # up to this many lagged values a path, the history is read straight from the output
+_THREAD_WORK = 8_000_000  # multiply-adds that pay for starting a thread
 _TASK_WORK = 2_000_000_000  # multiply-adds between chances to notice Ctrl-C
 
 
-class Recursion(NamedTuple):
-    """A model as the filter reads it."""
-
-    ar: Floats
-    factor: Floats
-    exogenous: Floats
-
-
-def recursion(ar: Floats, factor: Floats, constant: Floats, trend: Floats, beta: Floats) -> Recursion:
-    """Lay out a model. One without lags gets a lag of zeros, which carries NaN to the last row."""
-    n = len(factor)
-    lagged = np.hstack(list(ar[::-1])) if len(ar) else np.zeros((n, n))
-    parts = lagged.T, factor.T, np.column_stack([constant, trend, beta])
-    return Recursion(*map(np.asfortranarray, parts))
+def _aligned(shape: tuple[int, ...]) -> Floats:
+    """Zeros in Fortran order that start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape)
+    room = np.zeros(size + 8)
+    skip = -room.ctypes.data % 64 // 8
+    return room[skip : skip + size].reshape(shape, order="F")
 
 
-def run_filter(
-    model: Recursion,
-    z: Floats,
-    y0: Floats,
-    x: Floats | None,
-    t0: int,
-    *,
-    scale: bool,
-    overwrite: bool,
-    workers: int | None = 1,
-) -> tuple[Floats, Floats]:
-    """Responses and innovations, in the memory order of ``z``.
+def _packed(matrix: Floats, height: int) -> Floats:
+    """(equation in its block, term, block), with zeros after the last equation."""
+    groups = -(-len(matrix) // height)
+    packed = _aligned((height, matrix.shape[1], groups))
+    packed[...] = np.pad(matrix, ((0, groups * height - len(matrix)), (0, 0))).reshape(groups, height, -1).transpose(1, 2, 0)
+    return packed
 
-    ``z`` is (time, series, path), contiguous in either order, and with ``overwrite`` it becomes the
-    innovations. ``y0`` is (lag, series, page), with one page or one a path.
-    """
-    steps, n, paths = z.shape
-    if max(z.shape) > MAX_LENGTH:
-        raise ValueError(f"at most {MAX_LENGTH:,} periods or paths can be filtered in one call")
-    p = len(model.ar) // n
-    work = z.size * (n * (p + 1) + 30)  # moving a value in and out costs as much as some thirty terms
-    tiles = -(-paths // _LANES)
-    threads = thread_count(workers, min(tiles, work // _THREAD_WORK))
-    y = np.empty_like(z)
-    e = z if overwrite else np.empty_like(z)
-    if not z.size:
+
+class Recursion:
+    """A model as the filter reads it. ``exogenous`` has the columns constant, trend, beta."""
+
+    def __init__(self, ar: Floats, factor: Floats, exogenous: Floats) -> None:
+        n = len(factor)
+        # A model without lags gets one of zeros, which carries a NaN on to the last row.
+        matrices = np.hstack(list(ar[::-1])) if len(ar) else np.zeros((n, n)), factor, np.eye(n)
+        self._n, self._p = n, max(len(ar), 1)
+        self._packed = {height: [_packed(matrix, height) for matrix in matrices] for height in (_DEPTH, _LANES)}
+        self._exogenous = np.asfortranarray(exogenous)
+
+    def run(
+        self,
+        z: Floats,
+        y0: Floats,
+        x: Floats | None = None,
+        t0: int = 0,
+        *,
+        scale: bool = True,
+        overwrite: bool = True,
+        deterministic: bool = True,
+        workers: int | None = 1,
+    ) -> tuple[Floats, Floats]:
+        """Responses and innovations, in the memory order of ``z``.
+
+        ``z`` is (time, series, path), contiguous in either order, and with ``overwrite`` it becomes the
+        innovations. ``y0`` is (lag, series, page), with one page or one a path.
+        """
+        (steps, n, paths), p = z.shape, self._p
+        if max(z.shape) > MAX_LENGTH:
+            raise ValueError(f"at most {MAX_LENGTH:,} periods or paths can be filtered in one call")
+        work = z.size * (n * (p + 1) + 15)  # moving a value in and out costs as much as some fifteen terms
+        tiles = max(1, paths // _LANES)
+        threads = thread_count(workers, min(tiles, work // _THREAD_WORK))
+        tasks = min(tiles, threads * math.ceil(work / threads / _TASK_WORK))
+        y = np.empty_like(z)
+        e = z if overwrite else np.empty_like(z)
+
+        # A term costs about 6 cycles for a tile of paths, and 4 for one path's block of equations.
+        wide = 6 * math.ceil(n / _DEPTH) < 4 * math.ceil(n / _LANES) * paths
+        width, height = (_LANES, _DEPTH) if wide else (1, _LANES)
+        ar, factor, identity = self._packed[height]
+        x = np.empty((steps, 0)) if x is None else np.ascontiguousarray(x)
+        exogenous = self._exogenous[:, : 2 + x.shape[1]] if deterministic else np.zeros((n, 2))
+        source = np.zeros(1) if overwrite else z.ravel("K")
+        model = n, p, x.shape[1], height, ar.shape[2], ar, factor if scale else identity, exogenous, x.T, t0
+        shared = *model, overwrite, z.size, source.size, source, y.ravel("K"), e.ravel("K")
+
+        by_period = z.flags.c_contiguous
+        direct = by_period and paths >= _LANES and n * p <= _DIRECT_TERMS and steps > p
+        stride = np.array([n * paths, paths, 1] if by_period else [1, steps, steps * n], np.int64)
+        start = np.asfortranarray(y0.transpose(1, 0, 2)) if len(y0) else np.zeros((n, 1, 1))
+        chunk = p if direct else min(steps, max(p, 8, 1536 // (n * width)))
+        windowed = p if direct else steps, stride, start.shape[2], start, width, chunk
+
+        def task(number: int) -> None:
+            first = _LANES * (tiles * number // tasks) + 1
+            last = paths if number == tasks - 1 else _LANES * (tiles * (number + 1) // tasks)
+            window = _aligned((width, n, p + 3 * chunk))
+            check(core.var_recursion.var_filter_windowed(*shared, first, last, *windowed, window))
+            if direct:
+                check(core.var_recursion.var_filter_direct(*shared, first, last, steps, paths))
+
+        run_tasks(task, tasks, threads)
         return y, e
-
-    x = np.empty((steps, 0)) if x is None else np.ascontiguousarray(x)
-    m = x.shape[1]
-    start = np.asfortranarray(y0.transpose(1, 0, 2)) if len(y0) else np.zeros((n, 1, 1))
-    source = np.zeros(1) if overwrite else z.ravel("K")
-    stride = np.array([n * paths, paths, 1] if z.flags.c_contiguous else [1, steps, steps * n], np.int64)
-    sizes = n, p, m, steps, paths, start.shape[2], z.size, source.size
-    inputs = model.ar, model.factor, model.exogenous[:, : 2 + m], x.T, start, t0, scale, overwrite, stride
-    arrays = source, y.ravel("K"), e.ravel("K")
-    tasks = min(tiles, threads * math.ceil(work / threads / _TASK_WORK))
-
-    def task(number: int) -> None:
-        first, last = (min(paths, _LANES * (tiles * k // tasks)) for k in (number, number + 1))
-        check(core.var_recursion.var_filter(*sizes, *inputs, first + 1, last, *arrays))
-
-    run_tasks(task, tasks, threads)
-    return y, e
 
 
 def solve(triangle: Floats, pins: Floats, nobs: int) -> tuple[Floats, Floats, bool]:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fortrend._kernels.var import run_filter
 from fortrend._series.arrays import Floats, is_pandas
 from fortrend._series.checks import normal_half_width
 from fortrend._series.memory import require_memory
@@ -105,9 +104,7 @@ def make_forecast(model: VAR, steps: int, start: Start, x: Any) -> VARForecast:
     dates = start.dates(steps)
     regressors = unbroken(predictors(model, x, steps, dates, latest=False), "a forecast")
     none = np.zeros((steps, n, pages))
-    mean, _ = run_filter(
-        model._recursion, none, start.values, regressors, start.time, scale=False, overwrite=True
-    )
+    mean, _ = model._recursion.run(none, start.values, regressors, start.time)
     warn_of_overflow(mean)
     responses = impulse_responses(model, steps)
     mse = np.cumsum(responses.transpose(0, 2, 1) @ responses, axis=0)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fortrend._kernels.var import Recursion, recursion
+from fortrend._kernels.var import Recursion
 from fortrend._series.arrays import Floats
 from fortrend._series.checks import flag, whole_number
 from fortrend.var import _parameters as parameters
@@ -289,7 +289,7 @@ class VAR:
         n = len(self.constant)
         trend = np.zeros(n) if self.trend is None else self.trend
         beta = np.zeros((n, 0)) if self.beta is None else self.beta
-        return recursion(self.ar, self._factor, self.constant, trend, beta)
+        return Recursion(self.ar, self._factor, np.column_stack([self.constant, trend, beta]))
 
     def _require_complete(self, names: Iterable[str] = _PARAMETERS) -> None:
         for name in names:

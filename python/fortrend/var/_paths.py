@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fortrend._kernels.var import run_filter
 from fortrend._series.arrays import Floats
 from fortrend._series.memory import require_memory
 from fortrend.var._tables import Table, aligned, following, read_table
@@ -105,8 +104,8 @@ def filter_paths(model: VAR, z: Any, y0: Any, x: Any, scale: bool, workers: int 
     keep = None if regressors is None else regressors.complete()
 
     def run(z: Floats, x: Floats | None) -> tuple[Floats, Floats]:
-        options = {"scale": scale, "overwrite": z is not values}
-        return run_filter(recursion, z, start.values, x, start.time, workers=workers, **options)
+        overwrite = z is not values
+        return recursion.run(z, start.values, x, start.time, scale=scale, overwrite=overwrite, workers=workers)
 
     # Most inputs are complete, and a NaN shows in the last row of the responses: try before looking.
     flags = values.flags
@@ -144,9 +143,7 @@ def simulate_paths(
     z = np.empty(shape)
     for first in range(0, z.size, _DRAWS_AT_ONCE):
         generator.standard_normal(out=z.reshape(-1)[first : first + _DRAWS_AT_ONCE])
-    y, e = run_filter(
-        recursion, z, start.values, regressors, start.time, scale=True, overwrite=True, workers=workers
-    )
+    y, e = recursion.run(z, start.values, regressors, start.time, workers=workers)
     warn_of_overflow(y)
     if paths is not None:
         return y, e

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fortrend._kernels.var import run_filter
 from fortrend._series.arrays import Floats
 from fortrend._series.memory import require_memory
 from fortrend.var._display import Grid, as_html, as_text, number_grid
@@ -28,10 +27,9 @@ def impulse_responses(model: VAR, steps: int) -> Floats:
     """(time, shock, response): the filter, with each path a unit shock to one series."""
     p, n, _ = model.ar.shape
     require_memory(3 * steps * n * n, f"{steps:,} steps of impulse responses")
-    recursion = model._recursion._replace(exogenous=np.zeros((n, 2)))
     impulses = np.zeros((steps, n, n))
     impulses[0] = np.eye(n)
-    y, _ = run_filter(recursion, impulses, np.zeros((p, n, 1)), None, 0, scale=True, overwrite=True)
+    y, _ = model._recursion.run(impulses, np.zeros((p, n, 1)), deterministic=False)
     warn_of_overflow(y)
     return np.ascontiguousarray(y.transpose(0, 2, 1))
 
