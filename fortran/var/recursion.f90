@@ -11,7 +11,7 @@ module var_recursion
   public :: var_filter_windowed, var_filter_direct
 
   ! Values of history in a panel of paths that advance together: long runs for memory, yet within cache.
-  integer, parameter :: panel_room = 16384
+  integer, parameter :: panel_room = 6144
 
 contains
 

@@ -14,7 +14,7 @@ GLS_ROUNDS = 2000
 
 _LANES, _DEPTH = 16, 3  # a tile's paths and equations, as in fortran/var/tiles.f90
 _DIRECT_TERMS = 64  # up to this many lagged values a path, the history is read straight from the output
-_THREAD_WORK = 8_000_000  # multiply-adds that pay for starting a thread
+_THREAD_WORK = 30_000_000  # multiply-adds that pay for starting a thread
 _TASK_WORK = 2_000_000_000  # multiply-adds between chances to notice Ctrl-C
 
 
@@ -30,7 +30,11 @@ def _packed(matrix: Floats, height: int) -> Floats:
     """(equation in its block, term, block), with zeros after the last equation."""
     groups = -(-len(matrix) // height)
     packed = _aligned((height, matrix.shape[1], groups))
-    packed[...] = np.pad(matrix, ((0, groups * height - len(matrix)), (0, 0))).reshape(groups, height, -1).transpose(1, 2, 0)
+    packed[...] = (
+        np.pad(matrix, ((0, groups * height - len(matrix)), (0, 0)))
+        .reshape(groups, height, -1)
+        .transpose(1, 2, 0)
+    )
     return packed
 
 
@@ -42,7 +46,9 @@ class Recursion:
         # A model without lags gets one of zeros, which carries a NaN on to the last row.
         matrices = np.hstack(list(ar[::-1])) if len(ar) else np.zeros((n, n)), factor, np.eye(n)
         self._n, self._p = n, max(len(ar), 1)
-        self._packed = {height: [_packed(matrix, height) for matrix in matrices] for height in (_DEPTH, _LANES)}
+        self._packed = {
+            height: [_packed(matrix, height) for matrix in matrices] for height in (_DEPTH, _LANES)
+        }
         self._exogenous = np.asfortranarray(exogenous)
 
     def run(
@@ -129,8 +135,14 @@ class Resampler:
         self._sizes = n, (len(b) - d) // n, d, len(used), len(y)
         arrays = y.T, (used + 1).astype(np.int32), exogenous, b, pins, residuals.T
         self.nobs = len(used)
-        self.work = len(used) * (len(b) + n) ** 2  # multiply-adds in a replication, roughly
+        self._pinned = not np.isnan(pins).all()
         self._arrays = [np.asfortranarray(array) for array in arrays]
+
+    def work(self, steps: int) -> int:
+        """Multiply-adds in one replication, roughly."""
+        n, p, d, nobs, _ = self._sizes
+        k = d + n * p
+        return nobs * (k + n) ** 2 + steps * n**3 * p + self._pinned * n * k**2 * (k + 200)
 
     def run(self, draws: NDArray[np.int32], responses: Floats) -> None:
         """Fill (replication, time, shock, response) from draws of rows; NaN where the fit fails."""

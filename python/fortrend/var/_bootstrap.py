@@ -12,8 +12,8 @@ from fortrend._series.arrays import Floats
 from fortrend._series.memory import require_memory
 from fortrend._threads import run_tasks, thread_count
 
-_TASK_WORK = 20_000_000  # multiply-adds: some milliseconds
-_TASKS_A_BATCH = 16
+_TASK_WORK = 5_000_000  # multiply-adds: a millisecond or two
+_TASKS_A_BATCH = 64
 _MOST_DRAWS = 1 << 16  # in a task
 
 
@@ -31,10 +31,10 @@ def percentile_bands(
         2 * replications * math.prod(shape), f"{replications:,} replications of {shape[0]:,} steps"
     )
     generator = np.random.default_rng(rng)
-    work = resampler.work + math.prod(shape) * math.isqrt(resampler.work // resampler.nobs)
+    work = resampler.work(shape[0])
     size = max(1, min(_TASK_WORK // work, _MOST_DRAWS // resampler.nobs))
     threads = thread_count(workers, min(-(-replications // size), replications * work // _TASK_WORK))
-    batch = size * threads * max(1, min(_TASKS_A_BATCH, _TASKS_A_BATCH * _TASK_WORK // work))
+    batch = size * threads * max(1, _TASKS_A_BATCH * _TASK_WORK // max(work, _TASK_WORK))
     responses = np.empty((replications, *shape))
     for first in range(0, replications, batch):
         part = responses[first : first + batch]

@@ -50,9 +50,13 @@ class Design:
         usable = periods - last_gap > min(lags, len(periods))
         return np.flatnonzero(usable if self.x is None else usable & self.x.complete())
 
+    def time(self, rows: Any, lags: int) -> Any:
+        """The trend's time: 1 after the presample, which begins at the first complete row."""
+        return rows - int(self.y.complete().argmax()) - lags + 1
+
     def exogenous(self, rows: Ints, lags: int) -> Floats:
         """The regressors before the lags."""
-        columns = [np.ones(len(rows))] * self.constant + [rows - lags + 1.0] * self.trend
+        columns = [np.ones(len(rows))] * self.constant + [self.time(rows, lags)] * self.trend
         return np.column_stack(
             [*columns, np.empty((len(rows), 0)) if self.x is None else self.x.values[rows, :, 0]]
         )

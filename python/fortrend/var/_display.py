@@ -46,13 +46,18 @@ def number(value: float) -> str:
     return f"{value:.3e}"
 
 
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that a name cannot steer the terminal."""
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
 def as_text(grids: Sequence[Grid]) -> str:
     """Aligned plain text."""
     parts = []
     for title, rows in grids:
-        cells = [[cell if cell.isprintable() else repr(cell)[1:-1] for cell in row] for row in rows]
+        cells = [[printable(cell) for cell in row] for row in rows]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines = [title if title.isprintable() else repr(title)[1:-1]] if title else []
+        lines = [printable(title)] if title else []
         for label, *rest in cells:
             lines.append("  ".join([label.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip())
         parts.append("\n".join(lines))

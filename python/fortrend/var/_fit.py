@@ -108,7 +108,10 @@ class VARFit:
                 "fill it in and call fit.model.forecast(steps, y)"
             )
         return make_forecast(
-            self.model, steps, Start(design.y.values[end - lags : end], end - lags, design.y, end - 1), x
+            self.model,
+            steps,
+            Start(design.y.values[end - lags : end], design.time(end - 1, lags), design.y, end - 1),
+            x,
         )
 
     def irf_bands(

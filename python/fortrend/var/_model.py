@@ -14,7 +14,7 @@ from fortrend._kernels.var import Recursion
 from fortrend._series.arrays import Floats
 from fortrend._series.checks import flag, whole_number
 from fortrend.var import _parameters as parameters
-from fortrend.var._display import Grid, as_html, number_grid
+from fortrend.var._display import Grid, as_html, number_grid, printable
 from fortrend.var._forecast import VARForecast, make_forecast
 from fortrend.var._paths import filter_paths, infer_paths, presample, simulate_paths
 from fortrend.var._responses import VARResponses, impulse_responses, labelled, variance_shares
@@ -115,7 +115,7 @@ class VAR:
         x : array_like or DataFrame, shape (time, predictors), optional
             Aligned with ``y`` by date if both have dates, otherwise at the last row.
         constant, trend : bool
-            The trend's time is 1 in the row after the first ``lags``.
+            The trend's time is 1 after the presample, which begins at the first complete row.
         fixed : mapping or VAR, optional
             Values for ``"ar"``, ``"constant"``, ``"trend"`` or ``"beta"``, with NaN where a coefficient
             is free.
@@ -314,7 +314,7 @@ class VAR:
         return terms, np.vstack([*blocks, *self.ar.transpose(0, 2, 1)])
 
     def _describe(self) -> str:
-        names = titles(self.names, len(self.constant))
+        names = [printable(name) for name in titles(self.names, len(self.constant))]
         parts = [f"{len(names)} series" if not self.names or len(names) > 6 else ", ".join(names)]
         terms: list[str] = [name for name in ("constant", "trend") if name in self._given]
         if self.beta is not None:

@@ -42,6 +42,7 @@ def presample(model: VAR, y0: Any, paths: int | None, regression: bool) -> Start
         at_mean = not regression and not model._trending and model.is_stable
         return Start(np.broadcast_to(model.mean[:, None] if at_mean else 0.0, (p, n, 1)), 0)
     table = read_table(y0, "y0", n, model.names, paths=True)
+    table.require_time_order()
     if table.ndim == 3 and paths is not None:
         if table.values.shape[2] < paths:
             raise ValueError(
@@ -80,19 +81,6 @@ def _matrix(x: Table | None, keep: NDArray[np.bool_] | None = None) -> Floats | 
     return None if x is None else x.values[:, :, 0] if keep is None else x.values[keep, :, 0]
 
 
-def _kept_rows(values: Floats, keep: NDArray[np.bool_]) -> Floats:
-    """A float64 copy of some rows, made a run at a time so that nothing else of that size is needed."""
-    kept = np.empty_like(values, np.float64, shape=(np.count_nonzero(keep), *values.shape[1:]))
-    if not (kept.flags.c_contiguous or kept.flags.f_contiguous):
-        kept = np.empty(kept.shape)
-    runs = np.flatnonzero(np.diff(keep, prepend=False, append=False)).reshape(-1, 2)
-    row = 0
-    for first, end in runs.tolist():
-        kept[row : row + end - first] = values[first:end]
-        row += end - first
-    return kept
-
-
 def filter_paths(model: VAR, z: Any, y0: Any, x: Any, scale: bool, workers: int | None) -> tuple[Any, Any]:
     """The work of ``VAR.filter``."""
     recursion = model._recursion
@@ -105,7 +93,9 @@ def filter_paths(model: VAR, z: Any, y0: Any, x: Any, scale: bool, workers: int 
 
     def run(z: Floats, x: Floats | None) -> tuple[Floats, Floats]:
         overwrite = z is not values
-        return recursion.run(z, start.values, x, start.time, scale=scale, overwrite=overwrite, workers=workers)
+        return recursion.run(
+            z, start.values, x, start.time, scale=scale, overwrite=overwrite, workers=workers
+        )
 
     # Most inputs are complete, and a NaN shows in the last row of the responses: try before looking.
     flags = values.flags
@@ -116,7 +106,7 @@ def filter_paths(model: VAR, z: Any, y0: Any, x: Any, scale: bool, workers: int 
             return table.dress(y, labels, model.names), table.dress(e, labels, model.names)
         del y, e
     keep = table.complete() if keep is None else keep & table.complete()
-    y, e = run(_kept_rows(values, keep), _matrix(regressors, keep))
+    y, e = run(table.kept(keep), _matrix(regressors, keep))
     warn_of_overflow(y)
     labels = labels if labels is None or keep.all() else labels[keep]
     return table.dress(y, labels, model.names), table.dress(e, labels, model.names)
@@ -157,12 +147,13 @@ def infer_paths(model: VAR, y: Any, y0: Any, x: Any) -> Any:
     model._require_complete()
     p, n, _ = model.ar.shape
     table = read_table(y, "y", n, model.names, paths=True)
+    table.require_time_order()
     paths = table.values.shape[2]
     require_memory(3 * table.values.size, "the innovations")
     start = presample(model, y0, paths, x is not None)
     regressors = predictors(model, x, len(table.values), table.labels)
     keep = table.complete() if regressors is None else table.complete() & regressors.complete()
-    e = _kept_rows(table.values, keep)
+    e = table.kept(keep)
     steps = len(e)
     history = np.concatenate([np.broadcast_to(start.values, (p, n, paths)), e])
     e -= model.constant[:, None]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -137,11 +138,15 @@ class VARResponses(np.ndarray):
     def __reduce__(self) -> Any:
         return labelled, (np.asarray(self), self._names, self._shares)
 
+    def copy(self, order: Any = "C") -> Any:
+        """A copy that keeps the labels."""
+        return labelled(np.array(self, order=order), self._names, self._shares)
+
     def __copy__(self) -> VARResponses:
-        return labelled(np.array(self), self._names, self._shares)
+        return self.copy()
 
     def __deepcopy__(self, memo: Any) -> VARResponses:
-        return self.__copy__()
+        return self.copy()
 
 
 def labelled(values: Floats, names: Names | None, shares: bool | None = False) -> VARResponses:
@@ -194,6 +199,16 @@ class VARBands:
         from fortrend.plotting.var import plot_responses
 
         return plot_responses(self.irf, shocks, responses, self)
+
+    def _repr_html_(self) -> str:
+        names, steps, grids = self.irf._titles(), self.irf._steps(), [Grid(repr(self)[1:-1])]
+        for i, j in islice(np.ndindex(self.irf.shape[1:]), _MOST_TABLES**2):
+            values = np.column_stack([self.lower[:, i, j], self.irf[:, i, j], self.upper[:, i, j]])
+            title = f"Response of {names[j]} to a shock to {names[i]}"
+            grids.append(number_grid(title, "step", steps, ["lower", "estimate", "upper"], values))
+        if len(names) > _MOST_TABLES:
+            grids.append(Grid("... and more; see lower.to_frame() and upper.to_frame()"))
+        return as_html(grids)
 
     def __iter__(self) -> Iterator[VARResponses]:
         return iter((self.lower, self.upper))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,14 +30,39 @@ class Table(NamedTuple):
         """A row as an error message names it."""
         return f"row {row}" if self.labels is None else str(self.labels[row]).removesuffix(" 00:00:00")
 
+    def require_time_order(self) -> None:
+        """Refuse dates that repeat or go backward."""
+        if self.labels is not None:
+            timeline_of(self.labels, self.name)
+
     def complete(self) -> NDArray[np.bool_]:
-        """Which rows have no NaN in any path. An infinity in one of those is an error."""
-        low, high = self.values.min(axis=(1, 2), initial=0), self.values.max(axis=(1, 2), initial=0)
-        infinite = np.isinf(low) | np.isinf(high)
-        if infinite.any():
-            where = self.row(int(infinite.argmax()))
-            raise ValueError(f"{self.name} has an infinite value at {where}; use NaN for a missing value")
-        return np.asarray(~np.isnan(low))
+        """Which rows have no NaN in any path. An infinity is an error."""
+        keep = np.ones(len(self.values), bool)
+        for rows in self._blocks():
+            finite = np.isfinite(self.values[rows])
+            if finite.all():
+                continue
+            if (infinite := np.isinf(self.values[rows])).any():
+                where = self.row(rows.start + int(infinite.any(axis=(1, 2)).argmax()))
+                raise ValueError(f"{self.name} has an infinite value at {where}; use NaN for a missing value")
+            keep[rows] = finite.all(axis=(1, 2))
+        return keep
+
+    def kept(self, keep: NDArray[np.bool_]) -> Floats:
+        """A contiguous float64 copy of some rows."""
+        shape = int(keep.sum()), *self.values.shape[1:]
+        kept, row = np.empty(shape, order="F" if self.values.flags.f_contiguous else "C"), 0
+        for rows in self._blocks():
+            block = self.values[rows] if keep[rows].all() else self.values[rows][keep[rows]]
+            kept[row : row + len(block)] = block
+            row += len(block)
+        return kept
+
+    def _blocks(self) -> Iterator[slice]:
+        """Runs of rows short enough that a temporary copy of one adds little to the memory in use."""
+        steps, n, paths = self.values.shape
+        size = max(1, steps // 16, 32768 // max(1, n * paths))
+        return (slice(first, first + size) for first in range(0, steps, size))
 
     def dress(self, values: Floats, labels: pd.Index | None, names: Names | None) -> Any:
         """(time, series, path) values in this argument's form."""
@@ -111,7 +136,7 @@ def _rows_at(x: Table, dates: pd.Index | None) -> NDArray[np.intp] | None:
     if x.labels is None or dates is None or x.labels.equals(dates):
         return None
     timeline = timeline_of(x.labels, x.name)
-    if not (timeline.dated and timeline_of(dates).dated):
+    if not (timeline.dated and timeline_of(dates, "the data").dated):
         return None
     if x.labels.dtype == dates.dtype:
         return np.asarray(x.labels.get_indexer(dates))

@@ -1,0 +1,132 @@
+"""Names and dates, display, pictures and pickling."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fortrend as ft
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        pd.period_range("1959Q1", periods=206, freq="Q"),
+        pd.date_range("1959-01-31", periods=206, freq="ME"),
+        pd.bdate_range("2020-01-01", periods=206),
+        pd.RangeIndex(206),
+    ],
+)
+def test_results_carry_names_and_dates(macro, dates):
+    y = macro.set_axis(dates[:203])
+    fit = ft.VAR.estimate(y, 2)
+    assert fit.model.names == tuple(y)
+    forecast = fit.forecast(3)
+    ahead = forecast.mean, forecast.stderr, *forecast.interval(), *fit.model.simulate(3, y0=y)
+    within = fit.residuals, fit.model.infer(y[2:], y0=y[:2]), *fit.model.filter(fit.residuals)
+    for tables, index in ((ahead, dates[203:]), (within, dates[2:203])):
+        for table in tables:
+            assert list(table.index) == list(index)
+            assert list(table) == list(y)
+    assert_allclose(fit.model.filter(fit.residuals, y0=y[:2], scale=False)[0], y[2:], atol=1e-11)
+
+
+def test_a_series_gives_series(macro):
+    fit = ft.VAR.estimate(macro["infl"], 1)
+    assert fit.forecast(2).mean.name == fit.residuals.name == "infl"
+
+
+def test_rows_without_regular_labels_count_steps(macro):
+    fit = ft.VAR.estimate(macro.set_axis([f"r{i}" for i in range(203)]), 1)
+    assert list(fit.forecast(2).mean.index) == [1, 2]
+
+
+def test_deleted_rows_take_their_dates_along(macro):
+    model = ft.VAR.estimate(macro, 1).model
+    z = macro[:4].copy()
+    z.iloc[[1, 3], 0] = np.nan
+    assert list(model.filter(z)[0].index) == list(z.index[[0, 2]])
+    assert model.forecast(1, z).mean.index[0] == z.index[3]
+
+
+def test_an_absent_date_is_a_gap(macro):
+    holed = macro.copy()
+    holed.iloc[80] = np.nan
+    fit, expected = (ft.VAR.estimate(y, 2, trend=True) for y in (holed.dropna(), holed))
+    assert fit.nobs == 198
+    pd.testing.assert_frame_equal(fit.residuals, expected.residuals)
+    pd.testing.assert_frame_equal(fit.forecast(2).mean, expected.forecast(2).mean)
+
+
+def test_columns_are_matched_by_name(macro):
+    model = ft.VAR.estimate(macro, 2).model
+    assert model.forecast(2, macro.iloc[:, ::-1]).mean.equals(model.forecast(2, macro).mean)
+    with pytest.raises(ValueError, match="rename them"):
+        model.forecast(2, macro.set_axis(["unemp", "a", "b"], axis=1))
+    with pytest.raises(ValueError, match="go backward"):
+        model.filter(macro, y0=macro[::-1])
+
+
+@pytest.mark.parametrize("stamps", [False, True])
+def test_predictors_are_matched_by_date(macro, stamps):
+    x = ft.datasets.macro()[["m1", "pop"]]
+    x = x.to_timestamp() if stamps else x
+    fit, plain = ft.VAR.estimate(macro[:150], 2, x=x), ft.VAR.estimate(macro[:150], 2, x=x.to_numpy()[:150])
+    assert fit.loglik == plain.loglik
+    assert fit.forecast(4, x[["pop", "m1"]]).mean.equals(plain.forecast(4, x.to_numpy()[150:]).mean)
+    assert_allclose(fit.model.infer(macro[2:150], y0=macro[:2], x=x), fit.residuals, atol=1e-10)
+    with pytest.raises(ValueError, match="x has no row for 1997Q1"):
+        fit.forecast(4, x[:152])
+
+
+def results(y):
+    fit = ft.VAR.estimate(y, 2, trend=True)
+    bands = fit.irf_bands(5, replications=50, rng=0)
+    return fit, fit.model, fit.summary(), fit.forecast(30), fit.model.irf(5), fit.model.fevd(5), bands
+
+
+def test_results_pickle(macro):
+    for result in results(macro):
+        assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
+    fit = ft.VAR.estimate(macro, 2, x=np.cos(np.arange(203)))
+    twin = pickle.loads(pickle.dumps(fit))
+    assert_array_equal(twin.irf_bands(3, rng=0), fit.irf_bands(3, rng=0))
+    assert twin.forecast(1, [1.0]).mean.equals(fit.forecast(1, [1.0]).mean)
+
+
+def test_names_stay_text(macro):
+    for result in results(macro.set_axis(["<b>x</b>", "$a_$", "\x1b[2J"], axis=1)):
+        assert "&lt;b&gt;x" in result._repr_html_()
+        assert "<b>x" not in result._repr_html_()
+        assert "\x1b" not in repr(result)
+        if hasattr(result, "plot") and pytest.importorskip("matplotlib"):
+            result.plot(**{"series" if hasattr(result, "mse") else "responses": "$a_$"}).canvas.draw()
+
+
+def test_summary(macro):
+    fit = ft.VAR.estimate(macro, 1)
+    lines = [line.split() for line in fit.summary().splitlines()]
+    value, error = fit.model.ar[0, 0, 1], fit.stderr.ar[0, 0, 1]
+    first = next(line for line in lines if line[:1] == ["unemp[t-1]"])
+    assert first[1:4] == [f"{value:.4f}", f"{error:.4f}", f"{value / error:.2f}"]
+    assert ["Sample", "1959Q2", "to", "2009Q3"] in lines
+    assert "maximum likelihood (ML) divisor, 202" in fit.summary()
+
+
+def test_pictures_show_the_numbers(macro):
+    pytest.importorskip("matplotlib")
+    fit = ft.VAR.estimate(macro, 2)
+    bands, forecast = fit.irf_bands(6, replications=50, rng=0), fit.forecast(4)
+    (axes,) = bands.plot(shocks="tbilrate", responses=[1]).axes
+    assert (axes.get_title(), axes.get_ylabel()) == ("shock to tbilrate", "unemp")
+    assert_array_equal(axes.lines[-1].get_ydata(), bands.irf[:, 2, 1])
+    assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == bands.upper[:, 2, 1].max()
+    assert_array_equal(forecast.plot().axes[1].lines[1].get_ydata()[1:], forecast.mean["unemp"])
+    assert len(fit.model.fevd(4).plot().axes) == 3
+    assert len(ft.VAR([0.5]).forecast(2, None).plot().axes) == 1
+    with pytest.raises(ValueError, match="'gdp' is not one of the series"):
+        forecast.plot(series="gdp")
+    with pytest.raises(ValueError, match="choose with shocks="):
+        ft.VAR(np.zeros((40, 40))).irf(2).plot()
