@@ -1,2 +1,13 @@
-kernel_sources += files()
+kernel_sources += files(
+  'polynomials.f90',
+  'model.f90',
+  'filter.f90',
+  'diffuse.f90',
+  'smoother.f90',
+  'toeplitz.f90',
+  'objective.f90',
+  'trust_region.f90',
+  'search.f90',
+  'regcomponent.f90',
+)
 signatures += files('regcomponent.pyf')

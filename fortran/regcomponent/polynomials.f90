@@ -1,0 +1,185 @@
+! Lag polynomials and the moments of a stationary ARMA process.
+!
+! An array a(0:p) is a(0) + a(1) B + ... + a(p) B^p, with a(0) = 1. "Coefficients" c are those of
+! 1 - c(1) B^lag(1) - c(2) B^lag(2) - ..., the form in which models are written.
+module arima_polynomials
+  use kinds, only: dp
+  implicit none
+  private
+  public :: multiply, from_partials, root_radius, autocovariances, stationary_covariance
+
+contains
+
+  ! Multiply a polynomial in place by 1 - sum c B^lag. It must have room for the product.
+  pure subroutine multiply(degree, a, c, lags)
+    integer, intent(inout) :: degree
+    real(dp), intent(inout) :: a(0:)
+    real(dp), intent(in) :: c(:)
+    integer, intent(in) :: lags(:)
+
+    integer :: i, k
+
+    a(degree + 1:degree + lags(size(lags))) = 0
+    do i = degree, 0, -1
+      if (a(i) == 0) cycle
+      do k = 1, size(c)
+        a(i + lags(k)) = a(i + lags(k)) - c(k) * a(i)
+      end do
+    end do
+    degree = degree + lags(size(lags))
+  end subroutine multiply
+
+  ! Replace partial autocorrelations by the coefficients they imply (Durbin-Levinson).
+  pure subroutine from_partials(c)
+    real(dp), intent(inout) :: c(:)
+
+    real(dp) :: low, high
+    integer :: i, k
+
+    do k = 2, size(c)
+      do i = 1, k / 2
+        low = c(i)
+        high = c(k - i)
+        c(i) = low - c(k) * high
+        c(k - i) = high - c(k) * low
+      end do
+    end do
+  end subroutine from_partials
+
+  ! The inverse of from_partials. It fails if a root is on or inside the unit circle.
+  pure subroutine to_partials(c, stable)
+    real(dp), intent(inout) :: c(:)
+    logical, intent(out) :: stable
+
+    real(dp) :: low, high, gain
+    integer :: i, k
+
+    stable = .false.
+    do k = size(c), 1, -1
+      if (.not. abs(c(k)) < 1) return
+      if (c(k) == 0) cycle
+      gain = 1 / ((1 - c(k)) * (1 + c(k)))
+      do i = 1, k / 2
+        low = c(i)
+        high = c(k - i)
+        c(i) = (low + c(k) * high) * gain
+        c(k - i) = (high + c(k) * low) * gain
+      end do
+    end do
+    stable = .true.
+  end subroutine to_partials
+
+  ! The largest modulus among the inverse roots of 1 - sum c B^lag, or `least` if that is larger.
+  pure function root_radius(c, lags, least) result(radius)
+    real(dp), intent(in) :: c(:), least
+    integer, intent(in) :: lags(:)
+    real(dp) :: radius
+
+    real(dp) :: full(lags(size(lags))), low, high
+    integer :: pass
+    logical :: inside
+
+    low = least
+    high = max(1.0_dp, sum(abs(c)))
+    radius = least
+    do pass = 1, 60
+      full = 0
+      full(lags) = c / radius**lags
+      call to_partials(full, inside)
+      if (inside) then
+        high = radius
+      else
+        low = radius
+      end if
+      if (high <= low) exit
+      radius = (low + high) / 2
+    end do
+  end function root_radius
+
+  ! Autocovariances at lags 0..last of ar(B) w = ma(B) e, with Var(e) = 1.
+  pure subroutine autocovariances(p, ar, q, ma, last, acov, stationary)
+    integer, intent(in) :: p, q, last
+    real(dp), intent(in) :: ar(0:p), ma(0:q)
+    real(dp), intent(out) :: acov(0:last)
+    logical, intent(out) :: stationary
+
+    real(dp) :: moving(0:q)
+    integer :: i
+
+    moving = 0
+    do i = 0, q
+      if (ma(i) /= 0) moving(0:q - i) = moving(0:q - i) + ma(i) * ma(i:q)
+    end do
+    acov = 0
+    stationary = .true.
+    if (p == 0) then
+      acov(0:min(q, last)) = moving(0:min(q, last))
+    else
+      call add_autoregression(p, ar, q, moving, last, acov, stationary)
+    end if
+  end subroutine autocovariances
+
+  ! Convolve the autocovariances of a moving average with those of an autoregression.
+  pure subroutine add_autoregression(p, ar, q, moving, last, acov, stationary)
+    integer, intent(in) :: p, q, last
+    real(dp), intent(in) :: ar(0:p), moving(0:q)
+    real(dp), intent(inout) :: acov(0:last)
+    logical, intent(out) :: stationary
+
+    real(dp) :: c(p), older(p), g(-q:max(p, last + q))
+    integer :: k
+
+    c = -ar(1:p)
+    call to_partials(c, stationary)
+    if (.not. stationary) return
+    g(0) = 1 / product((1 - c) * (1 + c))
+    do k = 1, p
+      ! Now c(1:k) becomes the best predictor from k lags, which reproduces the autocovariance at k.
+      older(1:k - 1) = c(k - 1:1:-1)
+      c(1:k - 1) = c(1:k - 1) - c(k) * older(1:k - 1)
+      g(k) = dot_product(c(1:k), g(k - 1:0:-1))
+    end do
+    do k = p + 1, last + q
+      g(k) = -dot_product(ar(1:p), g(k - 1:k - p:-1))
+    end do
+    do k = 1, q
+      g(-k) = g(k)
+    end do
+    acov = moving(0) * g(0:last)
+    do k = 1, q
+      if (moving(k) /= 0) acov = acov + moving(k) * (g(k:last + k) + g(-k:last - k))
+    end do
+  end subroutine add_autoregression
+
+  ! The stationary covariance of the companion state of ar(B) w = ma(B) e, with Var(e) = 1.
+  ! Element i of that state is what the past contributes to w(t + i - 1); both polynomials come padded.
+  pure subroutine stationary_covariance(p, q, r, ar, ma, cov, stationary)
+    integer, intent(in) :: p, q, r  ! r is at least max(p, q + 1)
+    real(dp), intent(in) :: ar(0:r), ma(0:r)
+    real(dp), intent(out) :: cov(:, :)
+    logical, intent(out) :: stationary
+
+    real(dp) :: acov(0:p), psi(0:q), top(r + 1)
+    integer :: i, k
+
+    cov = 0
+    call autocovariances(p, ar, q, ma, p, acov, stationary)
+    if (.not. stationary) return
+    do i = 0, q
+      k = min(i, p)
+      psi(i) = ma(i) - dot_product(ar(1:k), psi(i - 1:i - k:-1))
+    end do
+    top = 0
+    do i = 1, max(p, q + 1)
+      top(i) = dot_product(ma(i - 1:q), psi(0:q - i + 1)) - dot_product(ar(i:p), acov(1:p - i + 1))
+    end do
+    do k = max(p, q + 1), 1, -1
+      do i = 1, k
+        cov(i, k) = ar(i) * (ar(k) * top(1) - top(k + 1)) - ar(k) * top(i + 1) + ma(i - 1) * ma(k - 1)
+        if (k < r) cov(i, k) = cov(i, k) + cov(i + 1, k + 1)
+        cov(k, i) = cov(i, k)
+      end do
+    end do
+  end subroutine stationary_covariance
+
+end module arima_polynomials

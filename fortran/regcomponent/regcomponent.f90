@@ -1,0 +1,181 @@
+! The RegComponent kernels that Python calls.
+!
+! Each takes the model as `plan` (see arima_model), its scale factors h(component, period) and its data
+! series(column, period): the regressors and last the series, which is NaN where it is missing.
+! `stationary` is 1 if the series is complete, h constant, the differences fixed and nothing has a break.
+module regcomponent
+  use kinds, only: dp
+  use status_codes, only: status_ok
+  use arima_model, only: model_type, open_model, constrain
+  use arima_filter, only: filter_type, open_filter, close_filter, start_filter
+  use arima_diffuse, only: find_anchors, triangulate, find_innovations
+  use arima_smoother, only: smooth_columns
+  use arima_objective, only: objective_type, open_objective, close_objective, evaluate, differentiate, &
+                             impossible
+  use arima_search, only: iterate, step_rise, climbing, stalled
+  implicit none
+  private
+  public :: arima_evaluate, arima_climb, arima_constrain, arima_hessian, arima_factor, arima_innovations, &
+            arima_smooth
+
+contains
+
+  ! Minus the log-likelihood at points of the search.
+  subroutine arima_evaluate(np, plan, nc, n, h, k, series, stationary, nv, m, points, f, status)
+    integer, intent(in) :: np, nc, n, k, stationary, nv, m
+    integer, intent(in), target :: plan(np)
+    real(dp), intent(in), target :: h(nc, n), series(k, n)
+    real(dp), intent(in) :: points(nv, m)
+    real(dp), intent(out) :: f(m)
+    integer, intent(out) :: status
+
+    type(model_type) :: model
+    type(objective_type) :: objective
+
+    call open_model(model, plan, h, series)
+    call open_objective(objective, model, points(:, 1), stationary == 1, .true.)
+    call evaluate(objective, points, f)
+    status = objective%status
+    call close_objective(objective)
+  end subroutine arima_evaluate
+
+  ! Up to `limit` iterations of the search. Another call with the same x, steps and radius carries on.
+  subroutine arima_climb(np, plan, nc, n, h, k, series, stationary, nv, x, steps, radius, limit, path, done, &
+                         outcome, status)
+    integer, intent(in) :: np, nc, n, k, stationary, nv, limit
+    integer, intent(in), target :: plan(np)
+    real(dp), intent(in), target :: h(nc, n), series(k, n)
+    real(dp), intent(inout) :: x(nv), steps(nv), radius
+    real(dp), intent(out) :: path(0:limit)  ! the objective before and after each of `done` iterations
+    integer, intent(out) :: done, outcome, status
+
+    type(model_type) :: model
+    type(objective_type) :: objective
+
+    call open_model(model, plan, h, series)
+    call open_objective(objective, model, x, stationary == 1, .true.)
+    path = impossible
+    call evaluate(objective, reshape(x, (/nv, 1/)), path(0:0))
+    done = 0
+    outcome = merge(climbing, stalled, path(0) < impossible)
+    do while (outcome == climbing .and. done < limit .and. objective%status == status_ok)
+      done = done + 1
+      path(done) = path(done - 1)
+      call iterate(objective, x, path(done), steps, radius, outcome)
+    end do
+    status = objective%status
+    call close_objective(objective)
+  end subroutine arima_climb
+
+  ! The parameters at a point of the search.
+  subroutine arima_constrain(np, plan, nc, n, h, k, series, nv, x, values)
+    integer, intent(in) :: np, nc, n, k, nv
+    integer, intent(in), target :: plan(np)
+    real(dp), intent(in), target :: h(nc, n), series(k, n)
+    real(dp), intent(in) :: x(nv)
+    real(dp), intent(out) :: values(nv)
+
+    type(model_type) :: model
+
+    call open_model(model, plan, h, series)
+    values = x
+    call constrain(model, values)
+  end subroutine arima_constrain
+
+  ! The Hessian of minus the log-likelihood over some of the parameters themselves.
+  subroutine arima_hessian(np, plan, nc, n, h, k, series, stationary, nv, values, m, active, hessian, status)
+    integer, intent(in) :: np, nc, n, k, stationary, nv, m, active(m)
+    integer, intent(in), target :: plan(np)
+    real(dp), intent(in), target :: h(nc, n), series(k, n)
+    real(dp), intent(in) :: values(nv)
+    real(dp), intent(out) :: hessian(m, m)
+    integer, intent(out) :: status
+
+    type(model_type) :: model
+    type(objective_type) :: objective
+    real(dp) :: steps(nv), gradient(m), f(1)
+
+    call open_model(model, plan, h, series)
+    call open_objective(objective, model, values, stationary == 1, .false.)
+    call evaluate(objective, reshape(values, (/nv, 1/)), f)
+    steps = 3.0e-4_dp
+    steps(nv - nc + 1:) = 3.0e-4_dp * (values(nv - nc + 1:) + 0.01_dp * maxval(values(nv - nc + 1:)))
+    call differentiate(objective, values, f(1), active, 10 * step_rise(objective), .true., steps, gradient, &
+                       hessian)
+    status = objective%status
+    call close_objective(objective)
+  end subroutine arima_hessian
+
+  ! The triangular factor of the whitened diffuse columns, regressors and series, with what else the
+  ! likelihood needs. `anchors` is zero after the last one found.
+  subroutine arima_factor(np, plan, nc, n, h, k, series, nv, values, width, r, log_det, anchors, status, &
+                          place)
+    integer, intent(in) :: np, nc, n, k, nv, width
+    integer, intent(in), target :: plan(np)
+    real(dp), intent(in), target :: h(nc, n), series(k, n)
+    real(dp), intent(in) :: values(nv)
+    real(dp), intent(out) :: r(width, width)
+    real(dp), intent(out) :: log_det  ! the sum of the log prediction variances, less 2 log |det M1|
+    integer, intent(out) :: anchors(width), status, place
+
+    type(model_type) :: model
+    type(filter_type) :: filter
+    real(dp) :: anchor_term
+    integer :: anchored
+
+    r = 0
+    log_det = 0
+    anchors = 0
+    place = 0
+    call open_model(model, plan, h, series)
+    call open_filter(filter, model, status)
+    if (status == status_ok) call start_filter(filter, model, values, status)
+    if (status == status_ok) then
+      ! Too few anchors still leave a factor, from which the caller can tell what is undetermined.
+      call find_anchors(filter, model, anchors, anchor_term, anchored)
+      call triangulate(filter, model, width, r, log_det, status, place)
+      log_det = log_det - 2 * anchor_term
+      if (status == status_ok) status = anchored
+    end if
+    call close_filter(filter)
+  end subroutine arima_factor
+
+  subroutine arima_innovations(np, plan, nc, n, h, k, series, nv, values, errors, variances, status, place)
+    integer, intent(in) :: np, nc, n, k, nv
+    integer, intent(in), target :: plan(np)
+    real(dp), intent(in), target :: h(nc, n), series(k, n)
+    real(dp), intent(in) :: values(nv)
+    real(dp), intent(out) :: errors(n), variances(n)
+    integer, intent(out) :: status, place
+
+    type(model_type) :: model
+    type(filter_type) :: filter
+
+    place = 0
+    call open_model(model, plan, h, series)
+    call open_filter(filter, model, status)
+    if (status == status_ok) call start_filter(filter, model, values, status)
+    if (status == status_ok) call find_innovations(filter, model, errors, variances, status, place)
+    call close_filter(filter)
+  end subroutine arima_innovations
+
+  subroutine arima_smooth(np, plan, nc, n, h, k, series, nv, values, width, means, variances, status, place)
+    integer, intent(in) :: np, nc, n, k, nv, width
+    integer, intent(in), target :: plan(np)
+    real(dp), intent(in), target :: h(nc, n), series(k, n)
+    real(dp), intent(in) :: values(nv)
+    real(dp), intent(out) :: means(width, nc + 1, n), variances(nc + 1, n)
+    integer, intent(out) :: status, place
+
+    type(model_type) :: model
+    type(filter_type) :: filter
+
+    place = 0
+    call open_model(model, plan, h, series)
+    call open_filter(filter, model, status)
+    if (status == status_ok) call start_filter(filter, model, values, status)
+    if (status == status_ok) call smooth_columns(filter, model, means, variances, status, place)
+    call close_filter(filter)
+  end subroutine arima_smooth
+
+end module regcomponent

@@ -1,0 +1,77 @@
+"""The global search: Newton climbs from several points, then a look at the edges of the region."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fortrend._kernels.regcomponent import Climb, Form, Role, System
+from fortrend._series.arrays import Floats
+from fortrend.regcomponent.starts import scattered_points
+
+_BETTER = 1e-7
+"""A gain in log-likelihood below this does not make a different maximum."""
+
+
+def _better(best: Climb, other: Climb) -> Climb:
+    wins = other.objective < best.objective - (_BETTER if best.converged or not other.converged else -_BETTER)
+    return other if wins else best
+
+
+def continued(first: Climb, second: Climb) -> Climb:
+    """One climb that went on where another stopped."""
+    return second._replace(path=first.path + second.path[1:])
+
+
+def _edges(system: System, point: Floats) -> list[tuple[int, float]]:
+    """Moves of one coordinate to the boundary: a variance to zero, or an MA root to the unit circle."""
+    plan = system.plan
+    moves = [(i, 0.0) for i in range(plan.coefficients, len(point)) if plan.free[i]]
+    for factor, place in zip(plan.factors, plan.slices, strict=True):
+        if factor.role == Role.MA and factor.form == Form.ANGLES:
+            for i in range(place.start, place.stop):
+                moves.append((i, math.copysign(math.pi / 2, math.sin(point[i]))))
+    return moves
+
+
+def _moved(point: Floats, moves: list[tuple[int, float]]) -> Floats:
+    points = np.tile(point, (len(moves), 1))
+    for row, (place, value) in enumerate(moves):
+        points[row, place] = value
+    return points
+
+
+def settle(system: System, climb: Climb) -> Climb:
+    """Put on the boundary exactly what a converged climb has brought next to it."""
+    point, c = climb.point, system.plan.coefficients
+    largest = point[c:].max()
+    near = [
+        (i, edge)
+        for i, edge in _edges(system, point)
+        if (0 < point[i] < 1e-2 * largest if i >= c else abs(math.sin(point[i])) > 0.99)
+    ]
+    if not near or not climb.converged:
+        return climb
+    point = point.copy()
+    for (i, edge), objective in zip(near, system.evaluate(_moved(point, near)), strict=True):
+        if objective < climb.objective + _BETTER:
+            point[i] = edge
+    objective = float(system.evaluate(point[None])[0])
+    if objective > climb.objective + len(near) * _BETTER:
+        return climb
+    return Climb(point, [*climb.path[:-1], objective], True)
+
+
+def maximise(system: System, neutral: Floats, given: Floats | None, maxiter: int) -> Climb:
+    """The highest maximum found from the user's starting values and from automatic ones."""
+    best = system.climb(neutral if given is None else given, maxiter)
+    if len(best.path) > maxiter and not best.converged:
+        return best
+    if given is not None:
+        best = _better(best, system.climb(neutral, maxiter))
+    free = sum(system.plan.free)
+    points = scattered_points(system.plan, neutral, 8 * free)
+    for row in np.argsort(system.evaluate(points))[: free // 2]:
+        best = _better(best, system.climb(points[row], maxiter))
+    return best
