@@ -40,7 +40,7 @@ def whitsmooth(y: Array, order: int, lamb: float) -> Array:
 
 
 def sparse_lagrangian(y: Array, lamb: float, level: dict[int, Any], change: dict[int, Any]) -> Array:
-    """The Hodrick-Prescott trend under tunes ``{period: (value, weight)}``, hard where the weight is infinite."""
+    """The HP trend under tunes ``{period: (value, weight)}``, hard where the weight is infinite."""
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 

@@ -134,20 +134,19 @@ def long_table() -> Contest:
     )
 
 
-_PANELS = [
-    (order, layout, f"`{FILTERS[order][0].__name__}`", f"{layout} order")
-    for order in (2, 1)
-    for layout in "CF"
-]
+def panels(key: str, work: str, prepare: Callable[[int, str], Contest]) -> list[Row]:
+    return [
+        Row(key, f"`{FILTERS[order][0].__name__}`, {work}, {layout} order", partial(prepare, order, layout))
+        for order in (2, 1)
+        for layout in "CF"
+    ]
+
 
 ROWS = [
     Row("1", "`hpf`, 200 points", partial(one_series, 200, 60, 4)),
     Row("2", "`hpf`, 1,000,000 points", partial(one_series, 1_000_000, 150, 10)),
-    *(Row("3", f"{name}, 240 x 20,000, {laid}", partial(panel, *case)) for *case, name, laid in _PANELS),
-    *(
-        Row("4", f"{name}, 10 % missing, {laid}", partial(panel_with_gaps, *case))
-        for *case, name, laid in _PANELS
-    ),
+    *panels("3", "240 x 20,000", panel),
+    *panels("4", "10 % missing", panel_with_gaps),
     Row("5", "one-sided `hpf`, 300 points", one_sided),
     Row("6", "`hpf`, 100 tunes, 100,000 points", tuned),
     Row("7", "`hpfilt(iopt=1)`, 10,000 points", prescott),

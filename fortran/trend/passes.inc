@@ -1,15 +1,16 @@
 ! The forward and backward passes of the information filter, for `lanes` series at once. Included by
 ! each information_* module. The arguments of run_group are described in weighted.f90.
 
-  pure subroutine run_group(job, y, group, lamb, gamma, drift, tune_at, tunes, path, first_out, second_out, outcome)
+  pure subroutine run_group(job, y, group, lamb, gamma, drift, tune_at, tunes, path, &
+                            first_out, second_out, outcome)
     type(request), intent(in) :: job
     real(dp), intent(in) :: y(job%total)
     type(series), intent(in) :: group(:)  ! at most `lanes`
     real(dp), intent(in) :: lamb(:)       ! one for each in the group
     real(dp), intent(in) :: gamma(job%gammas), drift(job%drifts), tunes(4, job%tunes)
     integer, intent(in) :: tune_at(job%tunes)
-    real(dp), intent(inout) :: path(lanes, 4, *)  ! work space: level or noise, slope, damp, pull
-    real(dp), intent(inout) :: first_out(*), second_out(*)
+    real(dp), intent(inout) :: path(lanes, 4, job%room)  ! work space: level or noise, slope, damp, pull
+    real(dp), intent(inout) :: first_out(job%firsts), second_out(job%seconds)
     real(dp), intent(out) :: outcome(:, :)
 
     type(belief) :: s
@@ -120,7 +121,7 @@
     type(belief), intent(in) :: s
     integer, intent(in) :: from, to, tune_at(job%tunes)
     real(dp), intent(in) :: path(lanes, 4, from:to)
-    real(dp), intent(inout) :: first_out(*), second_out(*)
+    real(dp), intent(inout) :: first_out(job%firsts), second_out(job%seconds)
 
     real(dp) :: tile(lanes, chunk)
     real(dp), dimension(lanes) :: x1, x2, b1, b2  ! the distances x1 and b1, or the factor's two rows
@@ -227,7 +228,7 @@
     type(series), intent(in) :: group(:)
     integer, intent(in) :: start, stop
     real(dp), intent(in) :: tile(lanes, start:stop)
-    real(dp), intent(inout) :: first_out(job%total), second_out(*)
+    real(dp), intent(inout) :: first_out(job%firsts), second_out(job%seconds)
 
     integer(i8) :: at
     integer :: l, t

@@ -21,8 +21,10 @@ module trend_request
     integer :: want
     logical :: one_sided
     integer(i8) :: total   ! length of the array that holds all series
+    integer(i8) :: firsts, seconds  ! lengths of the outputs: total or none
     integer(i8) :: stride  ! from one period to the next in it
     integer :: gammas, drifts, tunes  ! lengths of those arguments
+    integer :: room  ! periods that the smoother's work space holds
   end type request
 
   ! Period t, from first to last, is element origin + t stride.

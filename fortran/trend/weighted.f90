@@ -15,9 +15,9 @@ contains
 
   pure subroutine weighted_filter(order, want, one_sided, total, y, stride, k, places, lambs, lamb, &
                                   gammas, gamma, drifts, drift, tuned, tune_at, tunes, &
-                                  first_out, second_out, outcome, status)
+                                  firsts, first_out, seconds, second_out, outcome, status)
     integer, intent(in) :: order, want, one_sided   ! see trend_request
-    integer(i8), intent(in) :: total, stride
+    integer(i8), intent(in) :: total, stride, firsts, seconds
     real(dp), intent(in) :: y(total)                ! all series; NaN is missing
     integer, intent(in) :: k, lambs, gammas, drifts, tuned
     integer(i8), intent(in) :: places(3, k)         ! of each series: first element, first and last period
@@ -26,8 +26,8 @@ contains
     real(dp), intent(in) :: drift(drifts)           ! likewise
     integer, intent(in) :: tune_at(tuned)           ! increasing periods
     real(dp), intent(in) :: tunes(4, tuned)         ! level, weight, change, weight; 0 is none, infinity hard
-    real(dp), intent(inout) :: first_out(*)         ! laid out as y: the trend or its spread
-    real(dp), intent(inout) :: second_out(*)        ! the cycle
+    real(dp), intent(inout) :: first_out(firsts)    ! laid out as y: the trend or its spread
+    real(dp), intent(inout) :: second_out(seconds)  ! the cycle; an output not wanted may be empty
     real(dp), intent(out) :: outcome(4, k)          ! how it came out, then the innovations' weighted
                                                     ! squares, log precisions and number
     integer, intent(out) :: status
@@ -35,11 +35,10 @@ contains
     type(request) :: job
     type(series) :: group(lanes)
     real(dp) :: group_lamb(lanes)
-    real(dp), allocatable :: path(:)
-    integer(i8) :: needed, room
-    integer :: done, width, l, from, to
+    real(dp), allocatable :: path(:, :, :)
+    integer :: done, width, l, from, to, needed(3), room(3)
 
-    job = request(order, want, one_sided /= 0, total, stride, gammas, drifts, tuned)
+    job = request(order, want, one_sided /= 0, total, firsts, seconds, stride, gammas, drifts, tuned, 0)
     status = status_ok
     done = 0
     room = 0
@@ -53,11 +52,12 @@ contains
         group_lamb(l) = lamb(min(done + l, lambs))
       end do
       call period_range(group(:width), tune_at, from, to)
-      needed = 4_i8 * merge(1, lanes, width == 1) * (to - from + 1)
-      if (job%one_sided .or. want == want_likelihood) needed = 1
-      if (needed > room) then
+      needed = (/merge(1, lanes, width == 1), 4, to - from + 1/)
+      if (job%one_sided .or. want == want_likelihood) needed(3) = 0
+      job%room = needed(3)
+      if (any(needed > room)) then
         if (allocated(path)) deallocate(path)
-        allocate(path(needed), stat=status)
+        allocate(path(needed(1), needed(2), needed(3)), stat=status)
         room = needed
       end if
       if (status /= 0) then

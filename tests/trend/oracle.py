@@ -10,7 +10,7 @@ mp.dps = 60
 
 
 def _normal_equations(order, y, lamb, gamma, drift, level, change):
-    """Sparse rows and right-hand side. A tune is {period: (value, weight)}, hard if its weight is infinite."""
+    """Sparse rows and right-hand side. Tunes are {period: (value, weight)}, hard if the weight is inf."""
     n = len(y)
     rows, right, constraints = [{} for _ in range(n)], [mp.zero] * n, []
 

@@ -24,7 +24,7 @@ _LANES = 16
 _TASK = 1 << 18  # values in a thread's task: some hundreds of microseconds
 
 complete_series = core.steady.steady_series
-"""``(y, gains) -> (trend, cycle, failed)``, left bare because a wrapper would cost a tenth of a short call."""
+"""``(y, gains) -> (trend, cycle, failed)``, bare because a wrapper would add a tenth to a short call."""
 
 prescott_covariance = core.prescott.prescott_covariance
 _weighted_filter = core.weighted.weighted_filter
@@ -126,7 +126,7 @@ NO_OUTPUT = np.empty(0)
 
 
 class Terms(NamedTuple):
-    """The terms of the objective that series share. ``gamma`` and ``drift`` hold one value, or one a period."""
+    """What series share of the objective. ``gamma`` and ``drift`` hold one value, or one a period."""
 
     order: int
     one_sided: bool = False

@@ -20,7 +20,7 @@ _DAY = np.timedelta64(1, "D")
 
 def _unit(dated: pd.Period | pd.PeriodIndex) -> str:
     """The base of a period's frequency: Y, Q, M, W, D, B, h and so on."""
-    return str(dated.freq.name).split("-")[0].removesuffix("E")
+    return str(dated.freq.rule_code).split("-")[0].removesuffix("E")
 
 
 def _wall_clock(dates: Any) -> Any:
@@ -84,7 +84,7 @@ class _Calendar(Timeline):
             if re.match(r"\s*\d+(\.\d+\s*$|[./]\d\d?[./]\d{2,4}\s*$)", str(key)):
                 raise ValueError("pandas would guess which number is the month")
             period = pd.Period(str(key))
-            return period if _unit(period) in (*_MONTHS, "W") else pd.Timestamp(key)
+            return period if period is pd.NaT or _unit(period) in (*_MONTHS, "W") else pd.Timestamp(key)
         if isinstance(key, datetime.date | np.datetime64):
             return pd.Timestamp(key)
         if isinstance(key, pd.Period):
@@ -143,7 +143,7 @@ class _Periods(_Calendar):
 
     def _place(self, date: pd.Period | pd.Timestamp) -> int | None:
         if isinstance(date, pd.Period):
-            return self._on_grid(date.ordinal) if date.freq.name == self.index.freq.name else None
+            return self._on_grid(date.ordinal) if date.freq.rule_code == self.index.freq.rule_code else None
         date = _wall_clock(date)
         position = (pd.Period(date, freq=self.index.freq).ordinal - self.origin) // self.step
         first, after = self._make(np.array([position, position + 1])).to_timestamp()
@@ -238,7 +238,7 @@ class _Rows(_Calendar):
         self.days = stamps.to_numpy().astype("M8[D]")
         steps = np.diff(self.days)
         self.daily = not steps.size or steps.min() == _DAY
-        self.week = np.isin(np.arange(7), stamps.dayofweek)
+        self.week = np.isin(np.arange(7), stamps.day_of_week)
         if len(index) < 10:
             self.week[:5] = True
 
@@ -273,7 +273,7 @@ class _Rows(_Calendar):
 
 def _trading(stamps: pd.DatetimeIndex) -> bool:
     """Whether some day of the week is passed over every time it comes."""
-    seen = set(stamps.dayofweek.unique())
+    seen = set(stamps.day_of_week.unique())
     days = (stamps[-1] - stamps[0]).days
     return len(seen) < 7 and (days >= 14 or (days >= len(seen) and not seen & {5, 6}))
 
@@ -282,7 +282,7 @@ def _from_timestamps(index: pd.DatetimeIndex) -> _Calendar:
     clock = _wall_clock(index)
     months = clock.to_numpy().astype("M8[M]").view(np.int64)
     if len(index) == 1:
-        code = getattr(index.freq, "name", "").removeprefix("B")
+        code = getattr(index.freq, "rule_code", "").removeprefix("B")
         if code[:2] in ("YS", "YE", "QS", "QE", "MS", "ME"):
             return _Months(index, months, _MONTHS[code[0]] * index.freq.n)
         return _Rows(index, clock)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from fortrend._series.arrays import Floats, Ints, as_floats, is_instance, is_pan
 from fortrend._series.checks import whole_number
 from fortrend._series.timeline import Timeline, timeline_of
 
+Positions: TypeAlias = range | Ints
+
 
 class Ragged(NamedTuple):
-    """Series of unequal length end to end: entity ``e`` is ``bounds[e]:bounds[e + 1]``, from period ``first[e]``."""
+    """Series end to end: entity ``e`` is ``bounds[e]:bounds[e + 1]``, and starts in period ``first[e]``."""
 
     bounds: Ints
     first: Ints
@@ -46,23 +48,24 @@ class Container:
 
     def wrap(self, values: Any, start: int, shown: Ints | None) -> Any:
         """Label values whose periods run from position ``start``, keeping only those ``shown`` if given."""
-        if shown is None:
-            return self._label(values, start + np.arange(values.shape[self.axis]), start == 0)
-        return self._label(np.take(values, shown, axis=self.axis), start + shown, start == 0)
+        if shown is not None:
+            return self._label(np.take(values, shown, axis=self.axis), start + shown)
+        return self._label(values, range(start, start + values.shape[self.axis]))
 
-    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+    def _label(self, values: Any, positions: Positions) -> Any:
         return values
 
-    def _index(self, positions: Ints, from_first_row: bool) -> Any:
-        """The time labels: the input's own where nothing was added or cut."""
-        index, length = self.timeline.index, self.timeline.length
-        if (
-            index is not None
-            and from_first_row
-            and len(positions) == len(index)
-            and positions[-1] == length - 1
-        ):
-            return index
+    def _unchanged(self, positions: Positions) -> bool:
+        """Whether these are the periods of the input's own rows."""
+        rows, length = self.timeline.rows, self.timeline.length
+        ends = positions[0] == 0 and positions[-1] == length - 1
+        return bool(ends) and len(positions) == (length if rows is None else len(rows))
+
+    def _index(self, positions: Positions) -> Any:
+        if self._unchanged(positions):
+            return self.timeline.index
+        if isinstance(positions, range):
+            positions = np.arange(positions.start, positions.stop)
         return self.timeline.labels(positions)
 
     def wrap_series(self, values: Any) -> Any:
@@ -74,7 +77,7 @@ class Container:
         values = as_floats(value, name)
         if values.shape != self.series_shape and (values.size, self.series_shape) != (1, ()):
             raise ValueError(
-                f"{name} has shape {values.shape}; give one number, or one for each series: {self.series_shape}"
+                f"{name} has shape {values.shape}; give a number, or one for each series {self.series_shape}"
             )
         return values.reshape(self.series_shape)
 
@@ -101,7 +104,7 @@ class Container:
 
 
 class _Masked(Container):
-    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+    def _label(self, values: Any, positions: Positions) -> Any:
         return np.ma.MaskedArray(values, np.isnan(values))
 
 
@@ -110,10 +113,10 @@ class _Series(Container):
         super().__init__(series.shape, 0, timeline_of(series.index))
         self.name = series.name
 
-    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+    def _label(self, values: Any, positions: Positions) -> Any:
         import pandas as pd
 
-        return pd.Series(values, self._index(positions, from_first_row), name=self.name, copy=False)
+        return pd.Series(values, self._index(positions), name=self.name, copy=False)
 
     def series_name(self, number: int) -> str:
         return "" if self.name is None else str(self.name)
@@ -147,11 +150,11 @@ class _Frame(Named):
         super().__init__(frame.shape, axis, timeline_of(frame.axes[axis]))
         self.names = frame.axes[1 - axis]
 
-    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+    def _label(self, values: Any, positions: Positions) -> Any:
         import pandas as pd
 
         axes = [self.names, self.names]
-        axes[self.axis] = self._index(positions, from_first_row)
+        axes[self.axis] = self._index(positions)
         return pd.DataFrame(values, *axes, copy=False)
 
     def wrap_series(self, values: Any) -> Any:

@@ -52,7 +52,7 @@ def _entities(index: pd.MultiIndex, time: int) -> tuple[Any, pd.Index]:
 
 
 class LongTable(Container):
-    """The numbers are ``(column, slot)``; each entity has a slot for every period from its first to its last."""
+    """The numbers are ``(column, slot)``; an entity has a slot for each period, first to last."""
 
     ragged: Ragged
 

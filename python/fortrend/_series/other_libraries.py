@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fortrend._series.arrays import Floats, Ints, as_floats, is_instance
-from fortrend._series.containers import Container, Named, open_array, time_axis
+from fortrend._series.containers import Container, Named, Positions, open_array, time_axis
 from fortrend._series.timeline import timeline_of
 
 
@@ -22,15 +22,15 @@ class _DataArray(Container):
     def _timeless(self) -> Any:
         return self.coords.drop_dims(self.dim, errors="ignore")
 
-    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+    def _label(self, values: Any, positions: Positions) -> Any:
         import xarray as xr
 
-        if self.timeline.index is None:
-            whole = from_first_row and len(positions) == self.timeline.length
-            coords = self.coords if whole else self._timeless()
+        if self._unchanged(positions):
+            coords = self.coords
+        elif self.timeline.index is None:
+            coords = self._timeless()
         else:
-            index = self._index(positions, from_first_row)
-            coords = self.coords if index is self.timeline.index else self.coords.reindex({self.dim: index})
+            coords = self.coords.reindex({self.dim: self._index(positions)})
         return xr.DataArray(values, coords.coords, self.dims, self.name, self.attrs)
 
     def wrap_series(self, values: Any) -> Any:
@@ -69,7 +69,7 @@ class _PolarsSeries(Container):
         super().__init__(series.shape, 0)
         self.name = series.name
 
-    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+    def _label(self, values: Any, positions: Positions) -> Any:
         import polars as pl
 
         return pl.Series(self.name, values, nan_to_null=True)
@@ -93,7 +93,7 @@ class _PolarsFrame(Named):
             timeline = timeline_of(index.tz_localize("UTC").tz_convert(zone) if zone else index)
         super().__init__((frame.height, len(self.names)), 0, timeline)
 
-    def _label(self, values: Any, positions: Ints, from_first_row: bool) -> Any:
+    def _label(self, values: Any, positions: Positions) -> Any:
         import polars as pl
 
         columns = {
@@ -102,9 +102,7 @@ class _PolarsFrame(Named):
         }
         if self.date is not None:
             kind = self.schema[self.date]
-            stamps = self._index(positions, from_first_row).to_numpy(
-                f"M8[{getattr(kind, 'time_unit', 'ms')}]"
-            )
+            stamps = self._index(positions).to_numpy(f"M8[{getattr(kind, 'time_unit', 'ms')}]")
             dates = pl.Series(self.date, stamps)
             zone = getattr(kind, "time_zone", None)
             columns[self.date] = (

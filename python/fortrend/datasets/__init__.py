@@ -16,7 +16,7 @@ def _load(name: str, freq: str) -> pd.DataFrame:
     import pandas as pd
 
     with resources.files(__name__).joinpath(f"{name}.csv").open(encoding="utf-8") as file:
-        table = pd.read_csv(file, index_col="date", dtype={"date": str}, float_precision="round_trip")
+        table = pd.read_csv(file, index_col="date", dtype=str)
     return table.set_axis(pd.PeriodIndex(table.index, freq=freq)).astype(float)
 
 

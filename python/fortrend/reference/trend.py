@@ -82,8 +82,10 @@ def complete(y: Floats, order: int, lamb: float) -> tuple[Floats, Floats]:
 
 
 class _Belief:
-    """The cost ``w_level (x - level - tilt (b - slope))**2 + w_slope (b - slope)**2`` on the trend x and its
-    change b. A weight that hard tunes have made infinite is None."""
+    """The cost ``w_level (x - level - tilt (b - slope))**2 + w_slope (b - slope)**2``.
+
+    x is the trend and b its change. A weight that hard tunes have made infinite is None.
+    """
 
     def __init__(self) -> None:
         self.level: Any = 0.0

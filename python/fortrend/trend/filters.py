@@ -71,7 +71,7 @@ def hpf(
     >>> gdp = ft.datasets.macro()["realgdp"]
     >>> trend, cycle = ft.hpf(gdp, log=True, change={"2009Q3": 1.005})
     >>> print(f"{trend['2009Q3']:.0f} {100 * (cycle['2009Q3'] - 1):.1f}")
-    13544 -4.1
+    13518 -3.9
     """
     if (
         cutoff is cutoff_year is freq is span is level is change is dim is workers is None

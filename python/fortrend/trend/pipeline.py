@@ -134,7 +134,8 @@ def _solve(
     if not container.ragged:
         return solve(problem, window.spread(values, container.axis), lamb, describe)
     # A long table keeps its rows, whatever the span and the tunes reach; those outside the span get NaN.
-    if window.used == slice(0, len(container.timeline.index)):
+    timeline = container.timeline
+    if window.used == slice(0, timeline.length if timeline.rows is None else len(timeline.rows)):
         return solve(problem, values, lamb, describe)
     outside = window.outside_span(container.ragged)
     trend, cycle, lamb = solve(problem, np.where(outside, np.nan, values), lamb, describe)

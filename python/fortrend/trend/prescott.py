@@ -34,7 +34,7 @@ def hpfilt(y: Any, s: float, iopt: int = 0) -> TrendCycle:
     --------
     >>> trend, cycle = ft.hpfilt([1, 4, 2, 8], 10)
     >>> trend.round(3)
-    array([0.918, 2.767, 4.624, 6.69 ])
+    array([0.929, 2.784, 4.645, 6.642])
     """
     lamb = positive_number(s, "s")
     reuse = iopt if isinstance(iopt, bool) else whole_number(iopt, "iopt", minimum=0, maximum=1) == 1

@@ -15,6 +15,7 @@ from fortrend._series.checks import normal_half_width
 from fortrend._series.containers import Container, is_lazy
 from fortrend.trend.lambdas import cutoff_of
 from fortrend.trend.solve import Problem, standard_errors
+from fortrend.trend.tracks import tracks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,14 +100,14 @@ class TrendCycle:
         lower, upper = self._bare_interval(level)
         return self._wrap(lower), self._wrap(upper)
 
-    def plot(self, *, column: Any = None, level: float | None = 0.95) -> Figure:
+    def plot(self, *, series: Any = None, level: float | None = 0.95) -> Figure:
         """Draw the data, the trend with its band and tunes, and the cycle below.
 
-        ``column`` picks a series, or a list of up to six, by name or number. ``level=None`` leaves the band out.
+        ``series`` picks one, or a list of up to six, by name or number. ``level=None`` leaves the band out.
         """
         from fortrend.plotting.trend import plot_trend
 
-        return plot_trend(self, column, level)
+        return plot_trend(tracks(self, series, level), self._heading(), level, self._origin.problem.log)
 
     def __repr__(self) -> str:
         return f"{self._heading()}\n{self._preview()!r}"
@@ -144,13 +145,13 @@ class TrendCycle:
 
     def _heading(self) -> str:
         problem = self._origin.problem
-        name = ["local level", "Hodrick-Prescott"][problem.terms.order - 1]
+        name = ["Local level", "Hodrick-Prescott"][problem.terms.order - 1]
         notes = ["one-sided"] * problem.terms.one_sided + ["on logs"] * problem.log
         if isinstance(self.lamb, float):
             notes += [f"lambda {self.lamb:.6g}"] + [f"cutoff {self.cutoff:.4g} periods"] * (self.cutoff > 0)
         else:
             notes += ["a lambda for each series"]
-        return f"TrendCycle: {name} filter, {', '.join(notes)}"
+        return f"{name} filter, {', '.join(notes)}"
 
     def _preview(self) -> Any:
         """Trend and cycle side by side for pandas data, else the trend alone."""

@@ -1,5 +1,6 @@
 """Tunes: judgement imposed on the level or the change of a trend."""
 
+import itertools
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -24,7 +25,7 @@ class Soft:
     Examples
     --------
     >>> ft.llf([1, 1, 1], 10, level={2: ft.Soft(2, weight=4)}).trend.round(2)
-    array([1.51, 1.56, 1.67])
+    array([1.46, 1.51, 1.61])
     """
 
     value: float
@@ -127,7 +128,7 @@ def _merge(one: tuple[float, float], other: tuple[float, float]) -> tuple[float,
 def _require_consistent(tunes: TuneSet, timeline: Timeline, log: bool, whose: str) -> None:
     """Hard tunes conflict only where hard changes join two hard levels without a break."""
     hard = sorted(position for position, (_, weight) in tunes.level.items() if math.isinf(weight))
-    for first, last in zip(hard, hard[1:], strict=False):
+    for first, last in itertools.pairwise(hard):
         joining = range(first + 1, last + 1)
         if not all(math.isinf(tunes.change.get(position, (0, 0))[1]) for position in joining):
             continue
@@ -136,9 +137,9 @@ def _require_consistent(tunes: TuneSet, timeline: Timeline, log: bool, whose: st
         if _differ(implied, pinned, max(log, *map(abs, terms))):
             implied, pinned = np.exp([implied, pinned]) if log else (implied, pinned)
             raise ValueError(
-                f"hard tunes contradict each other at {timeline.describe(last)}{whose}: the level is {pinned:.12g}, "
-                f"but the level at {timeline.describe(first)} and the changes since make it {implied:.12g}; "
-                "drop one, or make it ft.Soft"
+                f"hard tunes contradict each other at {timeline.describe(last)}{whose}: the level is "
+                f"{pinned:.12g}, but the level at {timeline.describe(first)} and the changes since make it "
+                f"{implied:.12g}; drop one, or make it ft.Soft"
             )
 
 

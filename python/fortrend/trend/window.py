@@ -17,7 +17,7 @@ from fortrend._series.timeline import Timeline
 
 
 class Window(NamedTuple):
-    """Periods are counted from position ``start``. The rows ``used`` of the data go to the periods ``target``."""
+    """Periods count from position ``start``. The data's rows ``used`` go to the periods ``target``."""
 
     start: int
     length: int
