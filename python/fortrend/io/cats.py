@@ -56,9 +56,7 @@ def _read(lines: Iterator[tuple[int, str]], count: int, what: str) -> tuple[Floa
     for number, line in lines:
         for token in _TOKEN.finditer(line):
             if token[0] == "/":
-                raise ValueError(
-                    f"{INPUT}, line {number}: a slash comes after {filled} of the {count} {what}"
-                )
+                raise ValueError(f"{INPUT}, line {number}: a slash after {filled} of the {count} {what}")
             if token[0] == "," and not after_value:
                 raise ValueError(f"{INPUT}, line {number}: a value is empty; the filter needs complete data")
             after_value = token[0] != ","

@@ -53,7 +53,7 @@ def prescott(y: Floats, s: float) -> Floats:
 
 
 def complete(y: Floats, order: int, lamb: float) -> tuple[Floats, Floats]:
-    """Trend and cycle of complete data: a Kalman filter on (level, slope), then the disturbance smoother."""
+    """Trend and cycle of complete data: a Kalman filter on (level, slope), then its smoother."""
     q = 1 / lamb
     gains = [(1.0, 0.0, 0.0), (2.0, 1.0, 0.0)][:order]
     p11, p12, p22 = (1 + q, 0.0, 0.0) if order == 1 else (5 + q, 3 + q, 2 + 2 * q)
