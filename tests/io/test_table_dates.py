@@ -190,6 +190,7 @@ ONE_YEAR = [f"01/{month:02}/2020" for month in range(1, 13)]
             "line 4: .* mixed",
         ),
         (["2020-01-01", "2020-01-18", "2020-03-05", "2020-03-11"], 'line 4: .* no calendar.*freq="D"'),
+        ([f"2020-{m:02}-01" for m in (1, 4, 7, 8, 9)], "line 5: '2020-08-01' .* frequencies are mixed"),
         (["2020Q1", "2020Q5", "2020Q3"], "line 3: cannot read '2020Q5' as a date"),
         (["2O20Q1", "2020Q2", "2020Q3"], "line 2: cannot read '2O20Q1' as a date"),
         (["2020-02-27", "2020-02-28", "2020-02-30"], "line 4: cannot read '2020-02-30' as a date"),

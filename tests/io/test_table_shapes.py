@@ -28,7 +28,7 @@ A, B = [1.5, 2.5, 3.5], [10.0, 20.0, 30.0]
 
 def read(text, **options):
     """A slash between blanks ends a line."""
-    return ft.read_series(io.StringIO(text.replace(" / ", "\n")), **options)
+    return ft.read_series(io.BytesIO(text.replace(" / ", "\n").encode()), **options)
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
@@ -132,6 +132,7 @@ def test_names(text, names):
             A,
         ),
         ("unit,geo\\time\t2020 \t2019 \t2018  / PC,XX\t3.5 p\t2.5 \t1.5 ", "2018", A),
+        ("REF_DATE,GEO,UOM,UOM_ID,VALUE / 2018,X,t,81,10 / 2019,X,t,81,20 / 2020,X,t,81,30", "2018", B),
         ("2018,2019,2020 / 1.5,2.5,3.5", "2018", A),
         ("2018,10 / 2019,20 / 2020,30", "2018", B),
         ("2018 100 / 2019 200 / 2020 300", "2018", [100, 200, 300]),
@@ -173,6 +174,7 @@ def test_one_series(text, first, expected):
         ("x / 1 509,1 / 1 531,5", {"x": [1509.1, 1531.5]}),
         ("NaN / 1.5D0 / . / 3.5 p / NA", {"y": [np.nan, 1.5, np.nan, 3.5, np.nan]}),
         ("1.5 /  / 2.5 /  / 3.5 /  / ", {"y": A}),
+        ("1509,1 / NA / 1531,5", {"y": [1509.1, np.nan, 1531.5]}),
         ("2001 / 2002 / 2003", {"y": [2001, 2002, 2003]}),
         ("2015.1 / 2015.2 / 2015.3", {"y": [2015.1, 2015.2, 2015.3]}),
         ("Exported,2024-01-31 / a,b / 1.5,10 / 2.5,20 / 3.5,30", {"a": A, "b": B}),
@@ -202,6 +204,12 @@ def test_a_counter_is_the_index():
         ("date,a,b / 2019Q4,1,2 / 2020Q1,3", "line 3: there are fewer cells", (2, 2)),
         ("x / 1.5 / 2.5 /  / 3.5", "line 4: a line without a number is read as a missing value", (4, 1)),
         ("x / 1.5 / 2.5 / 3.5x", "line 4: left out '3.5x'", (2, 1)),
+        ("about 1.5 / 2.5 / 3.5", "line 1: 'about 1.5' is read as a name", (2, 1)),
+        ("year,Äèëå / 2019,1 / 2020,2", "looks like another code page; pass encoding", (2, 1)),
+        ("2015;1.5 / 2017;2.5 / 2021;3.5", "line 1: '2015' is read as a value, not as a date", (3, 2)),
+        ("time,a / 0.5,1 / 1.5,2", "line 2: '0.5' is read as a value", (2, 2)),
+        ("date,a / 2020-01-01,1 / 2020-02-01,2 / 2020-06-01,3", "read as months, though many", (6, 1)),
+        ("Variables ->,a, / Comments ->,x,y / 2020Q1,1,2", "more than one series is called 'a'", (1, 2)),
         ("x / 1.5x / 2.5 / 3.5", "line 2: left out '1.5x'", (2, 1)),
         ("1,509.1 / 1,522.5", "line 1: '1,509.1' is read as one number", (2, 1)),
         ("Year,Q1,Q2,Q3,Q4,Annual / 2019,1,2,3,4,10 / 2020,5,6,7,8,26", "left out 'Annual'", (8, 1)),
@@ -227,6 +235,10 @@ def test_nothing_is_left_out_silently(text, message, shape):
         ('date,a / 2020Q1,"1 / 2020Q2,2', "line 2: a quotation mark is never closed"),
         ('date,a,note / 2020Q1,1,"x / 2020Q2,2,y" / 2020Q3,3,', "line 2: a quotation mark is never closed"),
         ("1509,1 / 1522,5", "line 1: '1509,1' could be one number or two; pass decimal="),
+        ("#DIV/0! / 1.5 / 2.5", "line 1: '#DIV/0!' in 'y' is not a number"),
+        ("a,b / #DIV/0!,1.5 / 1.5,2.5", "line 2: '#DIV/0!' in 'a' is not a number"),
+        ("date,a,date,b / 2020Q1,1,2021Q1,5 / 2020Q2,2,2021Q2,6", "line 2: '2021Q1' is a second date"),
+        ("year,a,year,b / 2019,1,2019,5 / 2020,2,2021,6", "line 3: '2021' is a second date"),
         ("x / 1.5 / oops / 2.5", "line 3: 'oops' in 'x' is not a number"),
         (",2020Q1,2020Q2 / a,1,oops", "line 2, column 3: 'oops' in 'a' is not a number"),
         (",2020Q1,2020Q2,2020Q1 / a,1,2,3", "line 1, column 4: the date '2020Q1' is a duplicate of column 2"),

@@ -17,6 +17,10 @@ def test_a_named_encoding():
     assert decode_text("ВВП\n".encode("cp1251"), "a.csv", "cp1251") == "ВВП\n"
 
 
+def test_a_stray_byte_in_utf8():
+    assert decode_text("Größe, ".encode() + "Zoë".encode("cp1252"), "a.csv") == "Größe, Zoë"
+
+
 def test_dos_end_of_file():
     assert decode_text(b"1\r\n\x1a", "a.csv") == "1\n"
 

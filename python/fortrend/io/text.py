@@ -1,7 +1,9 @@
 """The bytes of a user's file as text, however it was saved."""
 
 import codecs
+import re
 
+_STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins it
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,14 +30,24 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
             raise ValueError(
                 f"{name}, line {line}: the text is not valid {encoding}; save it again"
             ) from None
-        text = data.decode("cp1252", "replace")
+        text = _decode_legacy(data)
     # Joined files have marks inside them, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise ValueError(f"{name} is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"{name} is not a text file: line {line} holds a NUL character")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Windows-1252 throughout, or for the stray bytes alone if the rest is UTF-8."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays >= len(text) - len(text.encode("ascii", "ignore")) - strays:
+        return data.decode("cp1252", "replace")
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -117,7 +117,8 @@ def find_mixture(days: Ints, calendar: Calendar) -> tuple[str, int] | None:
             continue
         regular = (gaps >= least) & (gaps <= most)
         run = 4 if unit in "WH" else 3  # short steps are easily matched by chance gaps
-        if regular.sum() > gaps.size / 2 or b"\1" * run in regular.tobytes():
+        mostly = regular.sum() > 1 and gaps[regular].sum() > 0.6 * gaps.sum()
+        if mostly or b"\1" * run in regular.tobytes():
             short = np.flatnonzero(gaps < least)
             if short.size:
                 return unit, int(days[short[0] + 1])

@@ -245,13 +245,14 @@ class _Column:
             raise ValueError(self._say(row, f"is a {UNITS[best.unit]}, which does not go with {asked}"))
         if kept.all() or freq == best.unit:
             return kept
+        keep = f"pass {self.options.spell('freq', best.unit)} to keep the {UNITS[best.unit]}s"
         row, usual = int(kept.argmin()), int(kept.argmax())
         raise ValueError(
             self._say(
                 row,
                 f"is a {UNITS[units[row]]}, but {quoted(self.texts[usual])} ({self.grid.place(usual)}) is a "
-                f"{UNITS[best.unit]}; the frequencies are mixed, so remove one kind, or pass "
-                f"{self.options.spell('freq', best.unit)} to keep the {UNITS[best.unit]}s",
+                f"{UNITS[best.unit]}; the frequencies are mixed, so remove one kind, or "
+                + ("write all dates one way" if "D" in units else keep),
             )
         )
 
@@ -264,6 +265,8 @@ class _Column:
             raise ValueError(
                 self._say(row, f"{fault}; the frequencies are mixed, so correct the dates, or {remedy}")
             )
+        if unit != "D" and best.coverage < 0.6 and np.diff(np.unique(best.days)).max() < 400:
+            warn(f"{self.grid.name}: the dates are read as {UNITS[unit]}s, though many of those have no row")
         gaps = np.diff(days := np.unique(best.days))
         if unit == "D" and best.coverage < 0.5 and np.median(gaps) > 1:
             row = int(np.argmax(best.days == days[gaps.argmax() + 1]))

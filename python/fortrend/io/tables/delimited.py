@@ -136,6 +136,8 @@ def _beside_bare_numbers(lines: list[str], name: str, options: Options) -> str:
     data = [line.strip() for line in lines[first:] if is_number(line.strip())]
     mark = "," if any("," in line for line in data) else " "
     single = "\t"
+    if any(line.strip() and is_missing(line.strip().strip('"')) for line in lines[first:]):
+        return single  # a gap in two columns would take two cells
     if not all(mark in line for line in data):
         mostly = sum(mark in line for line in data) > len(data) / 2
         return mark if mostly and _starts_with_counter(data, mark) else single

@@ -27,7 +27,7 @@ _REMARK = re.compile(
 _NAMES = re.compile(r"variables?|names?|title|series(?: id| name| code)?|cdid|code|mnemonic|ticker")
 _METADATA = re.compile(
     r"(?:comments?|class|units?|source|notes?|description|frequency"
-    r"|decimals|multiplier|currency|last update)\b.*"
+    r"|decimals|multiplier|currency|last update|einheit|dimension|dezimalstellen|stand|quelle)\b.*"
 )
 
 
@@ -67,12 +67,17 @@ def names_remarks(text: str) -> bool:
     return _REMARK.search(_words(text)) is not None
 
 
+def is_databank(label: str) -> bool:
+    """The corner of an IRIS databank."""
+    return label.lower().startswith("variables ->")
+
+
 def header_rank(label: str) -> int:
     """How well the label above the dates suggests that its row holds the names of the series."""
+    if names_dates(label) or is_databank(label):
+        return 2
     words = _words(label)
-    return (
-        2 if names_dates(label) else 1 if _NAMES.fullmatch(words) else -1 if _METADATA.fullmatch(words) else 0
-    )
+    return 1 if _NAMES.fullmatch(words) else -1 if _METADATA.fullmatch(words) else 0
 
 
 def names_codes(text: str) -> bool:

@@ -13,6 +13,8 @@ from fortrend.io.tables.options import Options, quoted
 from fortrend.io.tables.spellings import readings
 from fortrend.io.tables.split_dates import REACH
 
+_FAILED_VALUE = re.compile(r"#[A-Z/0]+[!?]|#{3,}|[-+]?(?:[Ii]nf|[Ii]nfinity)")
+
 
 @dataclass(frozen=True)
 class Table:
@@ -34,6 +36,8 @@ def find_table(grid: Grid, dates: int | None, options: Options) -> Table:
         header, names = None, names_from_labels(grid, rows[0], numeric)
     else:
         header, names = names_from_header(grid, rows, dates, numeric)
+    if dates is None and header is not None and re.search(r"\d[.,]\d", name := names[numeric[0]]):
+        warn(grid.say(header, None, f"{quoted(name)} is read as a name, not as a value"))
     outside = np.setdiff1d(np.arange(len(grid.cells)), rows)
     for row in outside[outside > (-1 if header is None else header)]:
         if dates is None:
@@ -73,16 +77,17 @@ def _separator_hint(grid: Grid, options: Options) -> str:
 
 
 def _undated_rows(grid: Grid) -> list[int]:
-    """From the first row of numbers to the last, with the gaps that adjoin them."""
+    """From the first row of numbers to the last, with the gaps and failed values that adjoin them."""
 
     def is_data(row: int) -> bool:
         cells = [cell for cell in grid.cells[row, :REACH] if not is_missing(cell)]
         if grid.separator == " ":
             return sum(map(is_number, cells)) > len(cells) / 2 or (len(cells) == 2 and is_number(cells[1]))
-        return any(map(is_number, cells)) and not cells[0].startswith("#")
+        return any(map(is_number, cells)) and not re.match("#(?![A-Z]{3})", cells[0])
 
     def is_gap(row: int) -> bool:
-        return 0 <= row < len(grid.cells) and any(grid.cells[row]) and all(map(is_missing, grid.cells[row]))
+        cells = grid.cells[row] if 0 <= row < len(grid.cells) else ()
+        return any(cells) and all(is_missing(cell) or _FAILED_VALUE.fullmatch(cell) for cell in cells)
 
     count = len(grid.cells)
     first = next((row for row in range(count) if is_data(row)), None)

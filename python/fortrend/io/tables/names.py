@@ -27,7 +27,10 @@ def names_from_header(
         if 0 < len(names) == width - 1 and (not headings.names_dates(names[0]) if dates == 0 else numbered):
             names.insert(0, "")
         names += [""] * (grid.cells.shape[1] - len(names))
-        names[0] = names[0].removeprefix("# ")
+        names[0] = re.sub("^# |^```.*", "", names[0])
+        if headings.is_databank(names[0]):  # a series with several columns is named over the first
+            for j in numeric:
+                names[j] = names[j] or names[j - 1]
         slip = dates is not None and _looks_like_data(names[dates], [names[j] for j in numeric])
         if any(name for j, name in enumerate(names) if j != dates) and not slip:
             candidates[row] = names

@@ -102,14 +102,23 @@ class _Converter:
         undecided = []
         for out, column in zip(values, self.names, strict=True):
             cells = self.body.cells[:, column].tolist()
-            if not self._plain(cells, out):
-                texts = [self._text(cell, row, column) for row, cell in enumerate(cells)]
-                if mark := self.options.decimal or self._mark_of(texts, column):
-                    self._fill(out, texts, mark, column)
-                else:
-                    undecided.append((out, texts, column))
-        for out, texts, column in undecided:
-            self._fill(out, texts, self._mark_by_context(texts, column), column)
+            if self._plain(cells, out):
+                if any(
+                    "." in cell and cell not in self.gaps and not _EITHER.fullmatch(cell) for cell in cells
+                ):
+                    self.marks.add(".")
+                elif not self.options.decimal:
+                    undecided.append((out, cells, column, True))
+                continue
+            texts = self._texts(column)
+            if mark := self.options.decimal or self._mark_of(texts, column):
+                self._fill(out, texts, mark, column)
+            else:
+                undecided.append((out, texts, column, False))
+        for out, texts, column, filled in undecided:
+            mark = self._mark_by_context(texts, column)
+            if not filled or mark == ",":
+                self._fill(out, self._texts(column) if filled else texts, mark, column)
         for code in filter(_PLAIN.fullmatch, self.options.missing):
             values[values == float(code.replace(",", "."))] = np.nan
         if self.dash:
@@ -117,19 +126,17 @@ class _Converter:
         return values.T
 
     def _plain(self, cells: list[str], out: Floats) -> bool:
-        """Take a column that Python reads as it stands, unless its points may be for thousands."""
+        """Fill ``out`` if Python reads the column as it stands, which is much the quickest way."""
         if self.options.decimal == ",":
             return False
         try:
             out[:] = np.fromiter(map(float, map(self.gaps.get, cells, cells)), float, len(cells))
         except ValueError:
             return False
-        proof = any("." in cell and cell not in self.gaps and not _EITHER.fullmatch(cell) for cell in cells)
-        joined = "".join(cells)
-        if "_" in joined or np.isinf(out).any() or not (proof or "." not in joined):
-            return False
-        self.marks |= {"."} if proof else set()
-        return True
+        return "_" not in "".join(cells) and not np.isinf(out).any()
+
+    def _texts(self, column: int) -> list[str]:
+        return [self._text(cell, row, column) for row, cell in enumerate(self.body.cells[:, column])]
 
     def _text(self, cell: str, row: int, column: int) -> str:
         if cell in self.gaps:
@@ -160,9 +167,11 @@ class _Converter:
 
     def _mark_by_context(self, texts: list[str], column: int) -> str:
         """For a column in which every mark has three digits after it, as in 1,234."""
+        if len(self.marks) == 1:
+            return next(iter(self.marks))
         marked = {text[-4]: row for row, text in reversed(list(enumerate(texts))) if _EITHER.fullmatch(text)}
-        if not marked or len(self.marks) == 1:
-            return next(iter(self.marks), ".")
+        if not marked:
+            return "."
         (seen, row), separator = min(marked.items(), key=lambda item: item[1]), self.body.separator
         continental = separator == ";" or any(
             re.fullmatch(r"\d+\.\d+\.\d{4}", cell) for cell in self.body.cells[0]

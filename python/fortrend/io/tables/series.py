@@ -79,7 +79,7 @@ def key_columns(table: Table, periods: Ints) -> list[int]:
 
 def _codes(table: Table, column: int) -> Ints:
     codes, labels = pd.factorize(table.body.cells[:, column])
-    folded = np.array([unicodedata.normalize("NFKC", label) for label in labels], dtype=object)
+    folded = np.array([unicodedata.normalize("NFKC", label).casefold() for label in labels], dtype=object)
     return pd.factorize(folded)[0][codes]
 
 
@@ -89,37 +89,78 @@ def _repeats(series: Ints, periods: Ints) -> int:
 
 def series_of_rows(table: Table, keys: list[int]) -> tuple[Ints, list[str]]:
     """The number of each row's series, and the names of the series."""
-    labels = [unicodedata.normalize("NFKC", ".".join(row)) for row in table.body.cells[:, keys]]
-    codes, names = pd.factorize(np.array(labels, dtype=object))
-    return codes, names.tolist()
+    codes = pd.MultiIndex.from_arrays([_codes(table, key) for key in keys]).factorize()[0]
+    first_rows = np.unique(codes, return_index=True)[1]
+    return codes, [".".join(row) or "y" for row in table.body.cells[first_rows][:, keys]]
 
 
 def value_columns(table: Table, keys: list[int], options: Options) -> dict[int, str]:
     """The columns to read as numbers, with their names."""
     names, numeric = table.names, set(table.numeric)
-    values = [j for j, name in enumerate(names) if headings.is_sdmx_value(name)]
-    if not values and keys:
-        values = [j for j in table.numeric if headings.names_values(names[j])]
-    if values and not table.body.transposed:
-        return {values[0]: names[values[0]]}
+    if (value := _long_form_value(table, keys)) is not None:
+        return {value: names[value]}
     skipped = {table.dates, *keys, 0 if row_labels(table) is not None else None}
-    columns, text = [], []
-    for j in range(len(names)):
-        if j in skipped or ((j not in numeric or headings.names_dates(names[j])) and _holds_dates(table, j)):
-            continue
+    columns, text, dates = [], [], []
+    for j in (j for j in range(len(names)) if j not in skipped):
         cells = table.body.cells[:, j]
-        if j in numeric:
+        if (j not in numeric or headings.names_dates(names[j])) and _holds_dates(table, j):
+            dates.append(j)
+        elif j in numeric:
             columns.append(j)
-            if table.dates is None and numeric != {j} and headings.names_dates(names[j]):
-                warn(f"{table.body.name}: {quoted(names[j])} holds no dates, so it is read as a series")
         elif not all(is_missing(cell) or cell in options.missing for cell in cells):
             text.append(j)
         elif names[j] and not headings.names_remarks(names[j]) and (any(cells) or not table.body.transposed):
             columns.append(j)
-    _account_for_text(table, text, bool(numeric.intersection(columns)), quiet=bool(keys or options.columns))
-    if not numeric.intersection(columns):
+    any_numbers = bool(numeric.intersection(columns))
+    _account_for_text(table, text, any_numbers, quiet=bool(keys or options.columns))
+    if not any_numbers:
         raise NoTableError(f"{table.body.name} has dates but no numbers")
+    if table.dates is None and columns[1:]:
+        _mention_near_dates(table, columns[0])
+    elif table.dates is not None and not options.date_column:
+        _require_one_table(table, [j for j in dates if columns[0] < j < columns[-1]])
     return dict(zip(columns, _distinct_names(table, columns), strict=True))
+
+
+def _long_form_value(table: Table, keys: list[int]) -> int | None:
+    """The column of values, if the others only describe them."""
+    if table.body.transposed:
+        return None
+    for j, name in enumerate(table.names):
+        if headings.is_sdmx_value(name):
+            return j
+    value = next((j for j in table.numeric if headings.names_values(table.names[j])), None)
+    if value is None or keys:
+        return value
+    constant = [j for j, cells in enumerate(table.body.cells.T) if cells[0] and (cells == cells[0]).all()]
+    described = len(set(constant) - set(table.numeric)) > 1 and set(table.numeric) <= {value, *constant}
+    return value if described else None
+
+
+def _mention_near_dates(table: Table, column: int) -> None:
+    """The first series of an undated table may have been meant as its dates."""
+    name, cells = table.names[column], table.body.cells[:, column].tolist()
+    years = all(re.fullmatch(r"(18|19|20)\d\d", cell) for cell in cells) and cells == sorted(cells)
+    if years or headings.names_dates(name):
+        remedy = "if they are years, head the column year" if years else f"write dates {DATE_FORMS}"
+        warn(table.body.say(0, column, f"{quoted(cells[0])} is read as a value, not as a date; {remedy}"))
+
+
+def _require_one_table(table: Table, dates_between: list[int]) -> None:
+    """Series pasted side by side, each with its own dates, would all be given the first one's."""
+    cells = table.body.cells
+    for j in dates_between:
+        differs = (cells[:, j] != cells[:, table.dates]) & (cells[:, j] != "")
+        if differs.any() and not _restates(table, j):
+            row = int(differs.argmax())
+            fault = f"{quoted(cells[row, j])} is a second date, for the series after it"
+            raise ValueError(table.body.say(row, j, f"{fault}; give all series one column of dates"))
+
+
+def _restates(table: Table, column: int) -> bool:
+    """A column of years or months beside whole dates."""
+    name = table.names[column]
+    return headings.unit_named(name) is not None and table.names.count(name) == 1
 
 
 def _account_for_text(table: Table, columns: list[int], any_numbers: bool, quiet: bool) -> None:

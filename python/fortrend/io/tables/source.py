@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import IO, Any, TypeAlias
 
 from fortrend.io.tables.delimited import split_text
-from fortrend.io.tables.grid import Grid
+from fortrend.io.tables.grid import Grid, warn
 from fortrend.io.tables.options import Options
 from fortrend.io.tables.workbook import read_sheets
 from fortrend.io.text import decode_text
@@ -25,6 +25,7 @@ _OTHER_KINDS = {
     b"<stata_dta>": "a Stata file",
     b"MATLAB 5.0 MAT": "a MATLAB file",
 }
+_GARBLED = re.compile("[\xa1-\xff\ufffd]{4,20}")  # no Western word has so many accents in a row
 _MARKUP = re.compile(r'\s*(?:<(?:!doctype|html|\?xml|table|head)|\[?\s*\{\s*")', re.I)
 
 
@@ -39,6 +40,8 @@ def read_grids(source: Source, options: Options) -> Iterator[Grid]:
             yield from read_sheets(data, name, options, MAX_BYTES)
             return
         text = decode_text(data, name, options.encoding)
+        if not options.encoding and (garbled := _GARBLED.search(text, 0, 100_000)):
+            warn(f"{name}: {garbled[0]!r} looks like another code page; pass {options.spell('encoding')}")
     del data
     if options.sheet is not None:
         raise ValueError(f"{name} is not a workbook, so {options.spell('sheet')} does not apply")
