@@ -17,7 +17,8 @@ class Done(NamedTuple):
 
     def table(self):
         assert self.status == 0, self.err
-        cells = pd.read_csv(io.StringIO(self.out), index_col=0, dtype=str)
+        cells = pd.read_csv(io.StringIO(self.out), dtype=str)
+        cells = cells.set_index(cells.columns[0])
         return cells.map(lambda cell: cell if str(cell).isalpha() and cell == cell else float(cell))
 
 

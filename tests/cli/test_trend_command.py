@@ -177,6 +177,13 @@ def test_mistakes_take_one_line(fortrend, line, status, message):
     assert message in done.err
 
 
+def test_plot(fortrend):
+    wide = ft.datasets.macro().iloc[:12, :7].to_csv()
+    done = fortrend("hpf a.csv --level 1960Q1=2000 --plot a.svg", a=wide)
+    assert done.table().shape == (12, 21) and "the plot shows the first 6 series" in done.err
+    assert "realgovt" in Path("a.svg").read_text() and "m1 " not in Path("a.svg").read_text()
+
+
 def test_an_interrupted_run_leaves_the_old_output(fortrend, monkeypatch):
     def lines(*_):
         yield "date\n"

@@ -143,7 +143,7 @@ def _run(function: Callable[..., TrendCycle], arguments: argparse.Namespace) -> 
         if len(names) > _MOST_PLOTTED:
             note(f"fortrend: warning: the plot shows the first {_MOST_PLOTTED} series; choose with --column")
         save_plot(
-            lambda: result.plot(column=names[:_MOST_PLOTTED], level=arguments.interval or 0.95),
+            lambda: result.plot(series=names[:_MOST_PLOTTED], level=arguments.interval or 0.95),
             arguments.plot,
         )
     _write(data, result, header, arguments)

@@ -217,17 +217,17 @@ def _part(tokens: list[str]) -> tuple[str, int] | None:
 
 def _from_words(tokens: list[str]) -> Readings:
     """Dates with letters: 2020Q1, Q1 2020, 2020Y, Jan-20, 2 Jan 2024."""
-    match ["n" if token.isdigit() else "m" if token in MONTHS else token for token in tokens]:
-        case ["n", "y" | "a"] | ["y" | "yr" | "fy" | "cy" | "x", "n"]:
+    match ["#" if token.isdigit() else "MONTH" if token in MONTHS else token for token in tokens]:
+        case ["#", "y" | "a"] | ["y" | "yr" | "fy" | "cy" | "x", "#"]:
             digits = next(filter(str.isdigit, tokens))
             return {SURE: Stamp("Y", _year(digits))} if len(digits) == 4 else {}
-        case ["n", "y" | "a", "n"] if len(tokens[0]) == 4:
+        case ["#", "y" | "a", "#"] if len(tokens[0]) == 4:
             return {SURE: Stamp("Y", _year(tokens[0]), int(tokens[2]))}
-        case ["n", "m", "n", "d", "n"]:
+        case ["#", "m", "#", "d", "#"]:
             return {SURE: Stamp("D", _year(tokens[0]), int(tokens[2]), int(tokens[4]))}
-        case ["m", "n", "n"] if tokens[0] in MONTHS:
+        case ["MONTH", "#", "#"]:
             return {SURE: Stamp("D", _year(tokens[2]), MONTHS[tokens[0]], int(tokens[1]))}
-        case ["n", "m", "n"] if tokens[1] in MONTHS:
+        case ["#", "MONTH", "#"]:
             day, month, digits = tokens[::-1] if len(tokens[0]) == 4 else tokens
             return {SURE: Stamp("D", _year(digits), MONTHS[month], int(day))}
     places = sorted((0, -1), key=lambda place: -len(tokens[place]) * tokens[place].isdigit())
