@@ -5,16 +5,14 @@ that takes the parsed arguments and returns the exit status. A module imports wh
 ``run``, so that ``--help`` answers at once.
 """
 
-import importlib
-import importlib.util
 from collections.abc import Sequence
 
 from fortrend._config import __version__
+from fortrend.cli import regcmpnt, trend, var
 from fortrend.cli.console import Parser, run_guarded
 
 __all__ = ["main"]
 
-_COMMANDS = ("trend", "var", "regcmpnt")
 _EXAMPLES = """\
 examples:
   fortrend hpf gdp.csv --log --plot gap.png
@@ -32,9 +30,8 @@ def _parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"fortrend {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _COMMANDS:
-        if importlib.util.find_spec(f"{__name__}.{name}"):
-            importlib.import_module(f"{__name__}.{name}").add_parser(subparsers)
+    for command in (trend, var, regcmpnt):
+        command.add_parser(subparsers)
     return parser
 
 

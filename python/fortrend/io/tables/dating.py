@@ -106,6 +106,8 @@ def _keys(cells: Sequence[Readings], options: Options) -> list[str]:
         return named or [options.date_order]
     if named and "M" in keys and named[0].endswith(ON_REQUEST):
         return [*named, "M"]  # 2020-04 may be the fourth quarter, or the quarter that starts in April
+    if all("M" in cell for cell in cells):  # weeks that never pass the twelfth are months
+        keys = [key for key in keys if key != "W"]
     return named or [key for key in keys if not key.endswith(ON_REQUEST)]
 
 

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from fortrend.io.tables.dating import look_regular
 from fortrend.io.tables.grid import Grid, warn
 from fortrend.io.tables.headings import unit_named
 from fortrend.io.tables.numbers import is_missing, is_number
@@ -16,7 +17,8 @@ _MONTH = rf"(?:{'|'.join(MONTHS)})\.?"
 _CLOCK = r"(?: \d\d?:\d\d\S*(?: [ap]m)?)?"
 _BLANK_SEPARATED = re.compile(
     r'"(?:[^"]|"")*"'
-    rf"|(?:\d{{4}} (?:[qmhsw]\d\d?|{_MONTH})|[qhs]\d \d{{4}}|\d\d?\.? {_MONTH} \d{{4}}{_CLOCK}"
+    rf"|(?:\d{{4}} (?:[qmhsw]\d\d?|{_MONTH})|(?:[qhs]\d|\d\. quartal) \d{{4}}"
+    rf"|\d\d?\.? {_MONTH} \d{{4}}{_CLOCK}"
     rf"|{_MONTH} (?:\d\d?, )?\d{{4}}|\d+[-/.]\d+[-/.]\d+{_CLOCK}"
     r"|(?-i:[-+\d.,:]+ [bcdefprsuz]{1,2}))(?![^ \t])"
     r"|[^ \t]+",
@@ -165,5 +167,5 @@ def _starts_with_counter(lines: list[str], mark: str) -> bool:
     if not all(map(is_numeric, starts)) or len(set(starts)) < max(2, len(starts) - 1):
         return False
     steps = Counter(round(float(b) - float(a), 2) for a, b in itertools.pairwise(starts))
-    long_dates = all(len(start) in (6, 8) and readings(start) for start in starts)
-    return long_dates or max(steps[1], steps[-1], steps[0.25]) > 0.7 * (len(starts) - 1)
+    counts = max(steps[1], steps[-1]) > 0.7 * (len(starts) - 1)
+    return counts or (all(map(readings, starts)) and look_regular(starts[:1000]))

@@ -78,7 +78,7 @@ def _best_column(grid: Grid, expected: bool) -> _Evidence | None:
             e.distinct > most / 2,
             e.headed,
             e.spelt,
-            e.periods,
+            e.periods and e.sure,
             -e.column,
         ),
         default=None,
@@ -93,7 +93,8 @@ def _examine(grid: Grid, column: int, expected: bool) -> _Evidence | None:
         return None
     spelt = sum(not is_number(cell) and not is_numeric(cell) for cell in dates) > len(dates) / 2
     headed = expected or any(map(names_dates, cells[: cells.index(dates[0])]))
-    if not (spelt or headed or (grid.cells.shape[1] > 1 and look_regular(dates))):
+    eligible = grid.cells.shape[1] > 1 and (column == 0 or len(set(dates)) > 0.9 * len(dates))
+    if not (spelt or headed or (eligible and look_regular(dates))):
         return None
     if len(set(dates)) == 1 and sum(any(map(is_number, row)) for row in grid.cells[:REACH]) > 2 * len(dates):
         return None  # one date in a title or a note

@@ -173,7 +173,8 @@ def _from_number(whole: str, decimals: str) -> Readings:
 def _from_digits(tokens: list[str], text: str) -> Readings:
     """Two or three numbers with marks between them."""
     if len(tokens) == 2:
-        return _from_pair(tokens[0], tokens[1], text)
+        marked = re.fullmatch(r"\d+(?:[-/:._]|[.:] | [-/] )\d+", text)  # 1965 -2 is a year and a value
+        return _from_pair(tokens[0], tokens[1], text) if marked else {}
     if len(tokens) != 3 or not re.fullmatch(
         r"\d+([-/.]) ?\d\d?\1 ?\d+\.?|\d{4} \d\d \d\d|\d{4}:\d\d:\d\d", text
     ):
