@@ -175,6 +175,7 @@ contains
   end subroutine differenced_moments
 
   ! At step t, u / phi is column t of the Cholesky factor times its diagonal, and v / phi the other generator.
+  ! The directives keep the vectors across the lanes; gfortran would otherwise shuffle them along the lags.
   pure subroutine schur(n, columns, b, p, w, phi, u, v, ahead, gram, log_det, possible)
     integer, intent(in) :: n, columns, b, p
     real(dp), intent(in) :: w(columns, n), phi(lanes, 0:p)
@@ -202,17 +203,22 @@ contains
         do c = 1, columns
           errors(:, c) = w(c, t) - ahead(:, 0, c)
           gain = errors(:, c) * inverse
+          !GCC$ novector
           do i = 1, b
-            ahead(:, i - 1, c) = ahead(:, i, c) + gain * u(:, i)
+            old = ahead(:, i, c)
+            ahead(:, i - 1, c) = old + gain * u(:, i)
           end do
+          !GCC$ novector
           do i = 1, p
             ahead(:, i - 1, c) = ahead(:, i - 1, c) - w(c, t) * phi(:, i)
           end do
+          !GCC$ novector
           do i = 1, c
             gram(:, i, c) = gram(:, i, c) + gain * errors(:, i)
           end do
         end do
         u(:, 0) = u(:, 0) - partial * v(:, 0)
+        !GCC$ novector
         do i = 1, b
           old = v(:, i)
           v(:, i - 1) = old - partial * u(:, i)

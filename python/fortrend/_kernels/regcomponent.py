@@ -22,6 +22,8 @@ IMPOSSIBLE = 1e300
 
 _BRIEF = 3e8
 """Operations that take a fraction of a second, and so do not keep Ctrl-C waiting."""
+_STRETCH, _CREEP = 25, 2e-6
+"""So many iterations that gain so little are creeping along a flat ridge, which is as good as its top."""
 
 
 class Role(IntEnum):
@@ -187,7 +189,7 @@ class System:
         cost = self.cost * (sum(self.plan.free) + 3) ** 2 // 2
         path: list[float] = []
         while True:
-            limit = min(maxiter - max(len(path) - 1, 0), int(_BRIEF // cost) + 1, 1000)
+            limit = min(maxiter - max(len(path) - 1, 0), int(_BRIEF // cost) + 1, _STRETCH)
             radius, values, done, outcome, status = _call(
                 cost * limit,
                 core.regcomponent.arima_climb,
@@ -200,6 +202,8 @@ class System:
             )
             check(status)
             path += values[bool(path) : done + 1].tolist()
+            if len(path) > _STRETCH and path[-_STRETCH] - path[-1] < _CREEP:
+                outcome = _Outcome.CONVERGED
             if outcome != _Outcome.CLIMBING or len(path) > maxiter:
                 return Climb(point, path, outcome == _Outcome.CONVERGED)
 

@@ -1,4 +1,4 @@
-"""The global search: Newton climbs from several points, then a look at the edges of the region."""
+"""The global search: Newton climbs from several points, and an exact landing on the boundary."""
 
 from __future__ import annotations
 
@@ -6,12 +6,16 @@ import math
 
 import numpy as np
 
-from fortrend._kernels.regcomponent import Climb, Form, Role, System
+from fortrend._kernels.regcomponent import Climb, Form, Plan, Role, System
 from fortrend._series.arrays import Floats
 from fortrend.regcomponent.starts import scattered_points
 
 _BETTER = 1e-7
-"""A gain in log-likelihood below this does not make a different maximum."""
+"""A gain in log-likelihood below this is rounding error."""
+_DISTINCT = 1e-3
+"""Searches that end further apart than this have certainly found two."""
+_PATIENT = 50
+"""A limit on iterations below this asks for an early stop, not for a search elsewhere."""
 
 
 def _better(best: Climb, other: Climb) -> Climb:
@@ -63,15 +67,34 @@ def settle(system: System, climb: Climb) -> Climb:
     return Climb(point, [*climb.path[:-1], objective], True)
 
 
+def _further_starts(plan: Plan) -> int:
+    """How many scattered starts a model gets. AR factors, which can cancel or stand in for other
+    components, are what most often gives a likelihood several maxima.
+    """
+    free = dict.fromkeys(Role, 0)
+    for factor in plan.factors:
+        free[factor.role] += len(factor.lags) * (factor.form != Form.HELD)
+    mixed = len(plan.deviations) > 1
+    return min(6, 1 + mixed * bool(free[Role.MA]) + free[Role.AR] * (2 if mixed or free[Role.MA] else 0))
+
+
 def maximise(system: System, neutral: Floats, given: Floats | None, maxiter: int) -> Climb:
-    """The highest maximum found from the user's starting values and from automatic ones."""
+    """The highest maximum found from the user's starting values and from automatic ones.
+
+    Once two searches end at different heights, many more are made.
+    """
     best = system.climb(neutral if given is None else given, maxiter)
-    if len(best.path) > maxiter and not best.converged:
+    if maxiter < _PATIENT and not best.converged:
         return best
-    if given is not None:
-        best = _better(best, system.climb(neutral, maxiter))
-    free = sum(system.plan.free)
-    points = scattered_points(system.plan, neutral, 8 * free)
-    for row in np.argsort(system.evaluate(points))[: free // 2]:
-        best = _better(best, system.climb(points[row], maxiter))
+    planned = _further_starts(system.plan)
+    most = 3 * planned + 3
+    points = scattered_points(system.plan, neutral, 4 * most - 8)
+    queue = points[np.argsort(system.evaluate(points))[:most]]
+    for number, point in enumerate(queue if given is None else [neutral, *queue], given is None):
+        if number > planned:
+            break
+        other = system.climb(point, maxiter)
+        if abs(other.objective - best.objective) > _DISTINCT:
+            planned = most
+        best = _better(best, other)
     return best
