@@ -25,31 +25,30 @@ _WORDS = {"ANNUAL": "Y", "YEARLY": "Y", "QUARTERLY": "Q", "MONTHLY": "M", "WEEKL
 class Axis:
     """Periods counted from the first row of the series.
 
-    ``origin`` is ``year * period + (period in year - 1)`` of the first row of an array that was given a
-    start. Its pandas index is made only when something asks for it.
+    ``origin`` is ``year * period + (period in year - 1)`` of the first row, or None without years. An array
+    with an origin gets its pandas index only when something asks for it.
     """
 
     def __init__(
         self, length: int, period: int | None, *, timeline: Timeline | None = None, origin: int | None = None
     ) -> None:
-        self.length, self.period = length, period
+        self.length, self.period, self._start = length, period, origin
         if timeline is not None:
             self.timeline = timeline
-        if origin is not None:
-            self.origin = origin
 
     @cached_property
     def timeline(self) -> Timeline:
-        origin = vars(self).get("origin")
-        if origin is None or self.period not in _CODES:
+        if self._start is None or self.period not in _CODES:
             return Timeline(self.length)
         import pandas as pd
 
-        ordinals = origin - 1970 * self.period + np.arange(self.length)
+        ordinals = self._start - 1970 * self.period + np.arange(self.length)
         return timeline_of(pd.PeriodIndex.from_ordinals(ordinals, freq=_CODES[self.period]))
 
     @cached_property
     def origin(self) -> int | None:
+        if self._start is not None:
+            return self._start
         if self._first_month is None or self.period is None:
             index = self.timeline.index
             yearly = (
@@ -67,10 +66,11 @@ class Axis:
         if self.period is None or 12 % self.period:
             return None
         width = 12 // self.period
+        if self._start is not None:
+            return self._start * width - 12 * 1970
         first = self.timeline.periods(np.array([0]))
         if first is None:
-            origin = vars(self).get("origin")
-            return None if origin is None else origin * width - 12 * 1970
+            return None
         month = int(first.asfreq("M", how="start").asi8[0])
         return month - month % width if first.freqstr == "M" else month
 

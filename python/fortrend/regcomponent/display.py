@@ -11,10 +11,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that a name cannot steer the terminal."""
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value + 0.0:.6g}"
-    return " ".join(str(value).split())
+    return printable(str(value))
 
 
 class Table(NamedTuple):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from fortrend._series.checks import coverage, whole_number
 from fortrend._series.memory import require_memory
 from fortrend.regcomponent import extraction, tables
-from fortrend.regcomponent.display import Report
+from fortrend.regcomponent.display import Report, printable
 from fortrend.regcomponent.estimates import Components, components_of
 from fortrend.regcomponent.estimation import Solution
 from fortrend.regcomponent.paths import Decomposition, RegComponentForecast
@@ -252,7 +252,7 @@ class RegComponentFit:
         lines += [f"{c.name}: {c.equation}, var(e) = {c.variance:.6g}" for c in self.components]
         if count := len(self._solution.beta):
             lines.append(f"{count} regressor{'s' * (count > 1)}")
-        return "\n  ".join([*lines, *map(str, self._solution.warnings)]) + ">"
+        return "\n  ".join(map(printable, [*lines, *map(str, self._solution.warnings)])) + ">"
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()

@@ -67,7 +67,7 @@ def settle(system: System, climb: Climb) -> Climb:
     return Climb(point, [*climb.path[:-1], objective], True)
 
 
-def _further_starts(plan: Plan) -> int:
+def _scattered_count(plan: Plan) -> int:
     """How many scattered starts a model gets. AR factors, which can cancel or stand in for other
     components, are what most often gives a likelihood several maxima.
     """
@@ -75,26 +75,53 @@ def _further_starts(plan: Plan) -> int:
     for factor in plan.factors:
         free[factor.role] += len(factor.lags) * (factor.form != Form.HELD)
     mixed = len(plan.deviations) > 1
-    return min(6, 1 + mixed * bool(free[Role.MA]) + free[Role.AR] * (2 if mixed or free[Role.MA] else 0))
+    return min(6, any(free.values()) + free[Role.AR] * (2 if mixed or free[Role.MA] else 0))
 
 
-def maximise(system: System, neutral: Floats, given: Floats | None, maxiter: int) -> Climb:
-    """The highest maximum found from the user's starting values and from automatic ones.
-
-    Once two searches end at different heights, many more are made.
-    """
-    best = system.climb(neutral if given is None else given, maxiter)
-    if maxiter < _PATIENT and not best.converged:
+def _from_scatter(system: System, best: Climb, neutral: Floats, maxiter: int) -> Climb:
+    """Climb from the best of many points. Once two climbs end at different heights, make many more."""
+    planned = _scattered_count(system.plan)
+    if not planned:
         return best
-    planned = _further_starts(system.plan)
     most = 3 * planned + 3
     points = scattered_points(system.plan, neutral, 4 * most - 8)
-    queue = points[np.argsort(system.evaluate(points))[:most]]
-    for number, point in enumerate(queue if given is None else [neutral, *queue], given is None):
-        if number > planned:
+    for number, row in enumerate(np.argsort(system.evaluate(points))[:most]):
+        if number == planned:
             break
-        other = system.climb(point, maxiter)
+        other = system.climb(points[row], maxiter)
         if abs(other.objective - best.objective) > _DISTINCT:
             planned = most
         best = _better(best, other)
     return best
+
+
+def _from_faces(system: System, best: Climb, neutral: Floats, maxiter: int) -> Climb:
+    """Climb with each component in turn nearly switched off, in case the others can take over its part.
+
+    A level and a slope often give two maxima that way. Components whose scales vary do not.
+    """
+    plan, c = system.plan, system.plan.coefficients
+    steady = (system.scales == system.scales[0]).all(axis=0).tolist()
+    rivals = [c + j for j, constant in enumerate(steady) if constant and plan.free[c + j]]
+    if len(rivals) < 2:
+        return best
+    shares = best.point[rivals] / neutral[rivals]
+    unit = neutral[rivals] * (shares.max() or 1.0)
+    base = best.point.copy()
+    base[rivals] += 0.02 * unit
+    for place, size in zip(rivals, 1e-3 * unit, strict=True):
+        if best.point[place] > size:
+            point = base.copy()
+            point[place] = size
+            best = _better(best, system.climb(point, maxiter))
+    return best
+
+
+def maximise(system: System, neutral: Floats, given: Floats | None, maxiter: int) -> Climb:
+    """The highest maximum found from the user's starting values and from automatic ones."""
+    best = system.climb(neutral if given is None else given, maxiter)
+    if maxiter < _PATIENT and not best.converged:
+        return best
+    if given is not None:
+        best = _better(best, system.climb(neutral, maxiter))
+    return _from_faces(system, _from_scatter(system, best, neutral, maxiter), neutral, maxiter)

@@ -1,0 +1,141 @@
+"""Regression variables against the standard library's calendar."""
+
+import calendar
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from dateutil.easter import easter
+
+import fortrend as ft
+from fortrend import regressors as r
+
+MONTHS = pd.period_range("2094-02", "2103-12", freq="M")
+
+
+def matrix(regressors, index=MONTHS, component=None, **options):
+    y = np.random.default_rng(0).normal(size=len(index))
+    model = ft.RegComponent([component or ft.ARIMA()], regressors=regressors)
+    return model.fit(y if options else pd.Series(y, index), **options).regression_matrix()
+
+
+def days(period):
+    return pd.date_range(period.start_time, period.end_time)
+
+
+@pytest.mark.parametrize("freq", ["M", "Q", "Q-FEB"])
+def test_day_counts(freq):
+    index = pd.period_range("2090-02", periods=60, freq=freq) if freq != "M" else MONTHS
+    ours = matrix([r.trading_day(), r.length_of_month()], index)
+    counts = np.array([np.bincount(days(period).dayofweek) for period in index])
+    np.testing.assert_array_equal(ours.iloc[:, :6], counts[:, :6] - counts[:, 6:])
+    np.testing.assert_array_equal(ours.iloc[:, 6], counts.sum(axis=1) - (30.4375 if freq == "M" else 91.3125))
+
+
+def test_leap_year():
+    expected = [(calendar.isleap(month.year) - 0.25) * (month.month == 2) for month in MONTHS]
+    np.testing.assert_array_equal(matrix(r.leap_year())["Leap Year"], expected)
+
+
+@pytest.mark.parametrize("day", [1, 15, 30])
+def test_stock_trading_day(day):
+    weekdays = np.array([days(month)[:day][-1].dayofweek for month in MONTHS])[:, None]
+    np.testing.assert_array_equal(
+        matrix(r.stock_trading_day(day)), (weekdays == np.arange(6)) * 1 - (weekdays == 6)
+    )
+
+
+@pytest.mark.parametrize(("start", "offset"), [("1980-02", -0.375), ("1981-01", -0.375), ("1983-07", 0.375)])
+def test_stock_length_of_month(start, offset):
+    index = pd.period_range(start, periods=50, freq="M")
+    expected = offset + np.cumsum(index.days_in_month - 30.4375)
+    np.testing.assert_array_equal(matrix(r.stock_length_of_month(), index).iloc[:, 0], expected)
+    np.testing.assert_array_equal(
+        matrix(r.stock_length_of_month(start=start), index[9:]).iloc[:, 0], expected[9:]
+    )
+
+
+def shares(first, last):
+    span = [first + datetime.timedelta(day) for day in range((last - first).days + 1)]
+    return np.bincount([day.month - 1 for day in span], minlength=12) / len(span)
+
+
+@pytest.mark.parametrize("window", [1, 8, 25])
+def test_easter(window):
+    day = datetime.timedelta(1)
+    years = np.array([shares(easter(year) - window * day, easter(year) - day) for year in range(1600, 2200)])
+    ours = matrix(r.easter(window), pd.period_range("1600-01", "2199-12", freq="M"))
+    np.testing.assert_allclose(ours.iloc[:, 0], (years - years[:500].mean(axis=0)).ravel(), atol=1e-14)
+
+
+def test_american_holidays_in_2100():
+    ours = matrix([r.labor_day(8), r.thanksgiving(1)]).loc["2100-08":"2100-12"]
+    # Labor Day is 6 September, and Thanksgiving 25 November.
+    np.testing.assert_allclose(ours["Labor Day 8"], [3 / 8 - 0.625, 5 / 8 - 0.375, 0, 0, 0])
+    np.testing.assert_allclose(ours["Thanksgiving 1"], [0, 0, 0, 7 / 31 - 0.2226, 24 / 31 - 0.7774])
+
+
+@pytest.mark.parametrize("period", [4, 7, 12])
+def test_trigonometric_terms_span_the_seasonal_contrasts(period):
+    dates = {"freq": period, "start": (1990, 3)}
+    waves, contrasts = matrix(r.trigonometric(), **dates), matrix(r.seasonal(), **dates)
+    assert waves.shape == contrasts.shape
+    assert np.linalg.matrix_rank(np.hstack([waves, contrasts]), tol=1e-10) == period - 1
+    assert waves.iloc[0, :2].tolist() == pytest.approx(
+        [np.cos(4 * np.pi / period), np.sin(4 * np.pi / period)]
+    )
+
+
+def test_a_period_that_is_not_whole():
+    ours = matrix(r.trigonometric([2], period=365.25), pd.date_range("2020", periods=400))
+    np.testing.assert_allclose(ours["sin 2/365.25"], np.sin(4 * np.pi * np.arange(400) / 365.25), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("component", "power"),
+    [
+        (ft.ARIMA((1, 0, 0)), 0),
+        (ft.ARIMA(seasonal_sum=True), 0),
+        (ft.ARIMA(diff=[1], diff_lags=[12]), 1),
+        (ft.ARIMA((0, 1, 0), (0, 1, 0)), 2),
+        (ft.ARIMA(diff=[2, -1]), 2),
+    ],
+)
+def test_the_constant_survives_the_differences(component, power):
+    ours = matrix(r.constant(start="2093-12"), component=component)
+    np.testing.assert_array_equal(ours["Trend Constant"], np.arange(3, len(MONTHS) + 3) ** power)
+
+
+def test_the_constant_goes_on_into_the_forecasts():
+    fit = ft.RegComponent([ft.ARIMA((1, 0, 0))], regressors=[r.constant()]).fit(ft.datasets.nile())
+    assert fit.forecast(60).mean.iloc[-1] == pytest.approx(fit.regression["beta"].item())
+
+
+def test_user_data_are_matched_by_date():
+    longer = pd.Series(np.arange(200.0) ** 2, pd.period_range("2093-02", periods=200, freq="M"), name="x")
+    expected = longer[MONTHS].to_numpy()
+    for regressor in (
+        r.user(longer),
+        r.user(longer[::-1]),
+        r.user(longer.to_timestamp()),
+        r.user(longer.to_numpy(), start=(2093, 2)),
+        r.user(longer.to_numpy(), start=-12),
+    ):
+        for index in MONTHS, MONTHS.to_timestamp(how="end").normalize():
+            np.testing.assert_array_equal(matrix(regressor, index).iloc[:, 0], expected)
+
+
+def test_the_calendar_does_not_depend_on_how_dates_are_given():
+    regressors = [r.trading_day(), r.seasonal(), r.easter(), r.level_shift((2003, 2))]
+    index = pd.period_range("1990Q3", periods=100, freq="Q")
+    expected = matrix(regressors, index)
+    for ours in (
+        matrix(regressors, index.to_timestamp()),
+        matrix(regressors, index.to_timestamp(how="end").normalize()),
+        matrix(regressors, index, freq=4, start=(1990, 3)),
+        matrix(regressors, index, freq="Q", start="1990-08"),
+        matrix(regressors, index, start="1990Q3"),
+    ):
+        assert list(ours.columns) == list(expected.columns)
+        np.testing.assert_array_equal(ours, expected)
