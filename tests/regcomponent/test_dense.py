@@ -40,7 +40,9 @@ def compare(fit, processes, y, x, owners, tolerance=1e-7):
     dense = analyse(processes, np.append(y, np.full(AHEAD, np.nan)), x, owners)
 
     def same(ours, theirs):
-        np.testing.assert_allclose(ours, theirs, rtol=0, atol=tolerance * np.abs(np.array(theirs)).max(initial=1e-3))
+        np.testing.assert_allclose(
+            ours, theirs, rtol=0, atol=tolerance * np.abs(np.array(theirs)).max(initial=1e-3)
+        )
 
     same(fit.loglik, dense.loglik)
     same(fit.regression["beta"], dense.beta)

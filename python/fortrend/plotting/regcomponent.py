@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fortrend._series.checks import normal_half_width
 from fortrend.plotting.figure import ACCENT, BAND, DATA, ESTIMATE, new_figure, plain, time_axis
 
 if TYPE_CHECKING:
@@ -48,7 +49,17 @@ def _panels(parts: Decomposition, level: float) -> dict[str, tuple[pd.Series, pd
     """Each panel's title, estimate and limits."""
     note = parts._scale_note()
     mean, (lower, upper) = parts.mean, parts.interval(level)
-    panels = {f"{name}{note}": (mean[name], lower[name], upper[name]) for name in parts}
+    panels = {}
+    for name, arima in zip(parts, parts._model.components, strict=True):
+        if arima.regressor is None:
+            panels[f"{name}{note}"] = (mean[name], lower[name], upper[name])
+        else:
+            path, half = parts.unscaled[name], normal_half_width(level) * parts.unscaled_variance[name] ** 0.5
+            panels[f"{name}: the coefficient{' less its mean' * arima.mean}"] = (
+                path,
+                path - half,
+                path + half,
+            )
     if (effect := parts.separate_regression) is not None:
         panels[f"regression effects{note}"] = (effect, effect, effect)
     return panels
@@ -83,7 +94,8 @@ def _correlations(axes: Any, values: pd.Series, check: ResidualCheck, title: str
 
 def _diagnostics(row: Any, check: ResidualCheck) -> None:
     pvalue = check.pvalue.iloc[-1]
-    _correlations(row[0], check.acf, check, "ACF" if np.isnan(pvalue) else f"ACF, Ljung-Box p = {pvalue:.2f}")
+    test = "" if np.isnan(pvalue) else f", Ljung-Box p {'< 0.01' if pvalue < 0.01 else f'= {pvalue:.2f}'}"
+    _correlations(row[0], check.acf, check, f"ACF{test}")
     _correlations(row[1], check.pacf, check, "PACF")
     reach = max(3.25, float(check.residuals.abs().max()) + 0.01)
     edges = np.linspace(-reach, reach, min(int(4 * reach), 60) + 1)
@@ -129,9 +141,10 @@ def plot_check(check: ResidualCheck) -> Figure:
     return figure
 
 
-def plot_fit(fit: RegComponentFit, data: pd.Series, span: Any, steps: int, level: float) -> Figure:
+def plot_fit(
+    fit: RegComponentFit, data: pd.Series, span: Any, forecast: RegComponentForecast | None, level: float
+) -> Figure:
     parts = fit.smooth(span=span)
-    forecast = fit.forecast(steps, level=level, span=span) if steps else None
     check = None
     with contextlib.suppress(ValueError):  # too few innovations to check
         check = fit.check()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fortrend._series.arrays import Floats, Ints, as_floats, is_pandas
+from fortrend._series.arrays import Floats, Ints, as_floats, is_instance, is_pandas
 from fortrend._series.checks import whole_number
 from fortrend._series.memory import require_memory
 from fortrend._series.timeline import Timeline, timeline_of
@@ -210,6 +210,8 @@ def _dated(timeline: Timeline, period: int | None) -> Axis:
 
 def read_series(y: Any, freq: Any, start: Any) -> tuple[Floats, Axis]:
     """A copy of the series with one value a period, NaN where it has none, and its axis."""
+    if is_instance(y, "xarray", "DataArray") and y.ndim == 1:
+        y = y.to_series()
     values = as_floats(y, "y")
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]

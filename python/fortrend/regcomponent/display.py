@@ -22,6 +22,15 @@ def _cell(value: Any) -> str:
     return printable(str(value))
 
 
+def _aligned(values: list[float]) -> list[Any]:
+    """A column with the same decimals throughout: six digits of its largest value."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
+    if not 1e-4 <= largest < 1e12:
+        return values
+    decimals = max(0, 5 - math.floor(math.log10(largest)))
+    return ["" if math.isnan(value) else f"{value:z.{decimals}f}" for value in values]
+
+
 class Table(NamedTuple):
     """Rows under a title. The first ``labels`` columns are set left, and the others right."""
 
@@ -35,7 +44,7 @@ class Table(NamedTuple):
         """A frame's rows, or its first and last five if there are more than ``most``."""
         shown = frame if len(frame) <= most else frame.iloc[[*range(5), *range(-5, 0)]]
         rows: list[Any] = list(
-            zip(shown.index.astype(str), *(shown[key].tolist() for key in shown), strict=True)
+            zip(shown.index.astype(str), *(_aligned(shown[key].tolist()) for key in shown), strict=True)
         )
         if len(frame) > most:
             rows.insert(5, ["..."] + [""] * frame.shape[1])

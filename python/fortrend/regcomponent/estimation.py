@@ -83,7 +83,7 @@ class _Problem:
 
     def _check(self, window: Window) -> None:
         scaled, design = self.scaled, self.scaled.design
-        if self.nefobs <= len(design.free) - (not self.free.any() and bool(design.free)):
+        if self.nefobs <= len(design.free):
             raise ValueError(
                 f"{scaled.describe()} has {scaled.count} observations, too few for differences of degree "
                 f"{scaled.plan.diffuse} and {len(design.free)} regressors"
@@ -98,14 +98,14 @@ class _Problem:
             return Climb(self.neutral, [], True), self.filter, self.triangle(self.neutral)
         system = scaled.system(self.filter.columns, scaled.is_stationary())
         given = starts.given_point(scaled.design.structure, scaled, self.neutral)
-        climb = search.settle(system, search.maximise(system, self.neutral, given, maxiter))
+        climb = search.settle(system, search.maximise(system, self.neutral, given, maxiter), maxiter)
         triangle = self.triangle(climb.point)
         # Differences of a long, smooth series cancel so much that the Toeplitz likelihood loses digits.
         error = abs(self.loglik(triangle) + climb.objective)
         left = maxiter + 1 - len(climb.path)
         if system.stationary and left > 0 and not (climb.converged and error < 1e-8 + 1e-12 * self.nefobs):
             system = self.filter
-            climb = search.settle(system, search.continued(climb, system.climb(climb.point, left)))
+            climb = search.settle(system, search.continued(climb, system.climb(climb.point, left)), maxiter)
             triangle = self.triangle(climb.point)
         return climb, system, triangle
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -219,8 +220,12 @@ class RegComponentFit:
         """
         return summarise(self)
 
-    def plot(self, steps: int = 0, *, level: float = 0.95, span: tuple[Any, Any] | None = None) -> Figure:
+    def plot(
+        self, steps: int | None = None, *, level: float = 0.95, span: tuple[Any, Any] | None = None
+    ) -> Figure:
         """The data and each component over ``span``, with ``steps`` forecasts, and the residual checks.
+
+        By default the forecasts cover a seasonal cycle or ten periods, if the model has their inputs.
 
         Examples
         --------
@@ -228,8 +233,14 @@ class RegComponentFit:
         """
         from fortrend.plotting.regcomponent import plot_fit
 
-        data = self._data(self._solution.design.axis.span(span))
-        return plot_fit(self, data, span, self._steps(steps, 0), coverage(level))
+        axis, forecast = self._solution.design.axis, None
+        if steps is None:
+            with contextlib.suppress(ValueError):
+                cycle = axis.period if axis.period and axis.period > 1 else 10
+                forecast = self.forecast(cycle, level=level, span=span)
+        elif self._steps(steps, 0):
+            forecast = self.forecast(steps, level=level, span=span)
+        return plot_fit(self, self._data(axis.span(span)), span, forecast, coverage(level))
 
     def _data(self, positions: range) -> pd.Series:
         import pandas as pd

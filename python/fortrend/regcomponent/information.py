@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fortrend._kernels.regcomponent import Role, System
+from fortrend._kernels.regcomponent import Form, Role, System
 from fortrend._kernels.status import KernelError
 from fortrend._series.arrays import Floats, Ints
 from fortrend.regcomponent.structure import root_radius
@@ -41,20 +41,20 @@ def _flat_directions(system: System, values: Floats, active: Ints, sizes: Floats
     """The null space of the Fisher information, one direction a column.
 
     Unlike the Hessian it needs only first differences, and is singular all along a ridge. It is also
-    singular, harmlessly, where an MA root is on the unit circle, so such a factor is left out.
+    singular, harmlessly, where an MA root is on the unit circle, so such roots are first moved off it.
     """
+    values = values.copy()
+    for factor, place in zip(system.plan.factors, system.plan.slices, strict=True):
+        if factor.role == Role.MA and factor.form != Form.HELD:
+            radius, inside = root_radius(factor.lags, values[place]), 0.9 ** (1 / factor.lags[0])
+            values[place] *= (inside / max(radius, inside)) ** np.array(factor.lags)
     try:
         scores = _scores(system, values, active, sizes)
     except KernelError:  # an AR root so near the unit circle that a step crosses it
         return np.empty((len(active), 0))
-    norms = np.sqrt(np.einsum("ij,ij->j", scores, scores))
-    edge = np.zeros(len(values), dtype=bool)
-    for factor, place in zip(system.plan.factors, system.plan.slices, strict=True):
-        edge[place] = factor.role == Role.MA and root_radius(factor.lags, values[place]) > 0.999
-    kept = ~edge[active] | (norms < 1e-6)
-    scores = scores[:, kept] / np.maximum(norms[kept], 0.05)
+    scores /= np.maximum(np.sqrt(np.einsum("ij,ij->j", scores, scores)), 0.05)
     squares, vectors = np.linalg.eigh(scores.T @ scores)
-    return np.eye(len(active))[:, kept] @ vectors[:, squares < _SINGULAR**2]
+    return vectors[:, squares < _SINGULAR**2].astype(float)
 
 
 def covariance(system: System, values: Floats) -> tuple[Floats, list[int]]:

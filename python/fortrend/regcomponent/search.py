@@ -28,43 +28,49 @@ def continued(first: Climb, second: Climb) -> Climb:
     return second._replace(path=first.path + second.path[1:])
 
 
-def _edges(system: System, point: Floats) -> list[tuple[int, float]]:
-    """Moves of one coordinate to the boundary: a variance to zero, or an MA root to the unit circle."""
-    plan = system.plan
-    moves = [(i, 0.0) for i in range(plan.coefficients, len(point)) if plan.free[i]]
+def _near_edges(plan: Plan, point: Floats) -> dict[int, float]:
+    """Where each coordinate would be on a boundary close by: a variance of zero, or an MA unit root."""
+    at, c = point.tolist(), plan.coefficients
+    small = 0.01 * max(at[c:])
+    edges = {i: 0.0 for i in range(c, len(at)) if plan.free[i] and 0 < at[i] < small}
     for factor, place in zip(plan.factors, plan.slices, strict=True):
         if factor.role == Role.MA and factor.form == Form.ANGLES:
-            for i in range(place.start, place.stop):
-                moves.append((i, math.copysign(math.pi / 2, math.sin(point[i]))))
-    return moves
+            partials = {i: math.sin(at[i]) for i in range(place.start, place.stop)}
+            edges |= {i: math.copysign(math.pi / 2, r) for i, r in partials.items() if 0.98 < abs(r) < 1}
+    return edges
 
 
-def _moved(point: Floats, moves: list[tuple[int, float]]) -> Floats:
-    points = np.tile(point, (len(moves), 1))
-    for row, (place, value) in enumerate(moves):
-        points[row, place] = value
-    return points
-
-
-def settle(system: System, climb: Climb) -> Climb:
-    """Put on the boundary exactly what a converged climb has brought next to it."""
-    point, c = climb.point, system.plan.coefficients
-    largest = point[c:].max()
-    near = [
-        (i, edge)
-        for i, edge in _edges(system, point)
-        if (0 < point[i] < 1e-2 * largest if i >= c else abs(math.sin(point[i])) > 0.99)
-    ]
-    if not near or not climb.converged:
+def _snap(system: System, climb: Climb) -> Climb:
+    """Move to the boundary every coordinate for which that costs nothing."""
+    edges = _near_edges(system.plan, climb.point)
+    if not edges:
         return climb
-    point = point.copy()
-    for (i, edge), objective in zip(near, system.evaluate(_moved(point, near)), strict=True):
+    point, moved = climb.point.copy(), np.tile(climb.point, (len(edges), 1))
+    moved[range(len(edges)), list(edges)] = list(edges.values())
+    for (place, edge), objective in zip(edges.items(), system.evaluate(moved), strict=True):
         if objective < climb.objective + _BETTER:
-            point[i] = edge
-    objective = float(system.evaluate(point[None])[0])
-    if objective > climb.objective + len(near) * _BETTER:
+            point[place] = edge
+    return _unless_worse(climb, point, float(system.evaluate(point[None])[0]))
+
+
+def _unless_worse(climb: Climb, point: Floats, objective: float) -> Climb:
+    return (
+        climb if objective > climb.objective + _BETTER else Climb(point, [*climb.path[:-1], objective], True)
+    )
+
+
+def settle(system: System, climb: Climb, maxiter: int) -> Climb:
+    """Put on the boundary exactly what a converged climb has brought next to it."""
+    if not climb.converged:
         return climb
-    return Climb(point, [*climb.path[:-1], objective], True)
+    climb = _snap(system, climb)
+    for place, edge in _near_edges(system.plan, climb.point).items():
+        if edge:  # the way to an MA unit root can be a flat, curved valley, so try from its far end
+            point = climb.point.copy()
+            point[place] = edge
+            other = _snap(system, system.climb(point, maxiter))
+            climb = _unless_worse(climb, other.point, other.objective) if other.converged else climb
+    return climb
 
 
 def _scattered_count(plan: Plan) -> int:
