@@ -1,6 +1,7 @@
 kernel_sources += files(
   'tiles.f90',
   'recursion.f90',
+  'normals.f90',
   'dense.f90',
   'regression.f90',
   'bootstrap.f90',

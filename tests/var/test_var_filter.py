@@ -129,7 +129,7 @@ def test_innovations_are_a_copy_without_scaling(random_model):
 @pytest.mark.parametrize(("n", "p", "paths"), [(3, 4, 1100), (3, 4, 33), (9, 9, 70)])
 def test_workers_change_no_bit(random_model, monkeypatch, n, p, paths):
     monkeypatch.setattr(kernels, "_THREAD_WORK", 1)
-    model, z = random_model(n, p), normal(20, n, paths, seed=7)
+    model, z = random_model(n, p), kernels.normals(np.random.default_rng(7), (20, n, paths))
     expected = model.filter(z, workers=1)
     for workers in (1, 2, 5, -1):
         assert_array_equal(model.simulate(20, paths=paths, rng=7, workers=workers), expected)
@@ -142,6 +142,25 @@ def test_threads_can_share_a_model(random_model):
     with ThreadPoolExecutor(6) as pool:
         results = list(pool.map(model.filter, inputs))
     assert_array_equal(results, [model.filter(z) for z in inputs])
+
+
+def test_draws_are_normal_and_agree_with_numpys_functions():
+    from scipy.stats import kstest
+
+    z, _ = ft.VAR([0.0]).simulate(500_001, rng=4)
+    assert_allclose(z, reference.normals(np.random.default_rng(4), z.shape), rtol=0, atol=1e-14)
+    assert kstest(z[:, 0], "norm").pvalue > 0.01
+    assert abs(np.corrcoef(z[1:, 0] ** 2, z[:-1, 0] ** 2)[0, 1]) < 0.005
+
+
+def test_draws_at_the_ends_of_the_unit_interval():
+    class Extremes:
+        def random(self, out):
+            out[:] = 0, 0, 1 - 2**-53, 0, 2**-53, 0.75
+            return out
+
+    expected = 0, 0, -np.sqrt(106 * np.log(2)), 0, 0, 2**-26
+    assert_allclose(kernels.normals(Extremes(), (6,)), expected, rtol=1e-14, atol=1e-14)
 
 
 def test_simulation_has_the_models_moments(random_model):

@@ -1,6 +1,7 @@
-"""The VAR kernels: the filter, the regression and the bootstrap."""
+"""The VAR kernels: the filter, its random numbers, the regression and the bootstrap."""
 
 import math
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,16 +15,17 @@ GLS_ROUNDS = 2000
 
 _LANES, _DEPTH = 16, 3  # a tile's paths and equations, as in fortran/var/tiles.f90
 _DIRECT_TERMS = 64  # up to this many lagged values a path, the history is read straight from the output
+_DRAWS = 1 << 15  # random numbers at a time: few enough to stay in cache
 _THREAD_WORK = 30_000_000  # multiply-adds that pay for starting a thread
 _TASK_WORK = 2_000_000_000  # multiply-adds between chances to notice Ctrl-C
 
 
-def _aligned(shape: tuple[int, ...]) -> Floats:
-    """Zeros in Fortran order that start on a cache line, so that no vector straddles two."""
+def _aligned(shape: tuple[int, ...], order: Literal["C", "F"] = "F") -> Floats:
+    """An empty array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
-    room = np.zeros(size + 8)
+    room = np.empty(size + 8)
     skip = -room.ctypes.data % 64 // 8
-    return room[skip : skip + size].reshape(shape, order="F")
+    return room[skip : skip + size].reshape(shape, order=order)
 
 
 def _packed(matrix: Floats, height: int) -> Floats:
@@ -75,8 +77,9 @@ class Recursion:
         tiles = max(1, paths // _LANES)
         threads = thread_count(workers, min(tiles, work // _THREAD_WORK))
         tasks = min(tiles, threads * math.ceil(work / threads / _TASK_WORK))
-        y = np.empty_like(z)
-        e = z if overwrite else np.empty_like(z)
+        order: Literal["C", "F"] = "C" if z.flags.c_contiguous else "F"
+        y = _aligned(z.shape, order)
+        e = z if overwrite else _aligned(z.shape, order)
 
         # A term costs about 6 cycles for a tile of paths, and 4 for one path's block of equations.
         wide = 6 * math.ceil(n / _DEPTH) < 4 * math.ceil(n / _LANES) * paths
@@ -88,7 +91,7 @@ class Recursion:
         model = n, p, x.shape[1], height, ar.shape[2], ar, factor if scale else identity, exogenous, x.T, t0
         shared = *model, overwrite, z.size, source.size, source, y.ravel("K"), e.ravel("K")
 
-        by_period = z.flags.c_contiguous
+        by_period = order == "C"
         direct = by_period and paths >= _LANES and n * p <= _DIRECT_TERMS and steps > p
         stride = np.array([n * paths, paths, 1] if by_period else [1, steps, steps * n], np.int64)
         start = np.asfortranarray(y0.transpose(1, 0, 2)) if len(y0) else np.zeros((n, 1, 1))
@@ -99,12 +102,23 @@ class Recursion:
             first = _LANES * (tiles * number // tasks) + 1
             last = paths if number == tasks - 1 else _LANES * (tiles * (number + 1) // tasks)
             window = _aligned((width, n, p + 3 * chunk))
+            window[...] = 0  # spare lanes must hold numbers that are quick to work with
             check(core.var_recursion.var_filter_windowed(*shared, first, last, *windowed, window))
             if direct:
                 check(core.var_recursion.var_filter_direct(*shared, first, last, steps, paths))
 
         run_tasks(task, tasks, threads)
         return y, e
+
+
+def normals(generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    """Standard normal numbers from the generator's uniform ones, in a third of its own sampler's time."""
+    size = math.prod(shape)
+    values = _aligned((size + size % 2,))
+    for first in range(0, size, _DRAWS):
+        part = generator.random(out=values[first : first + _DRAWS])
+        core.var_normals.var_box_muller(len(part) // 2, part)
+    return values[:size].reshape(shape)
 
 
 def solve(triangle: Floats, pins: Floats, nobs: int) -> tuple[Floats, Floats, bool]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from fortrend._series.arrays import Floats, Ints
 
-__all__ = ["bootstrap", "filter_paths", "impulse_responses", "regress"]
+__all__ = ["bootstrap", "filter_paths", "impulse_responses", "normals", "regress"]
 
 
 def filter_paths(ar: Floats, factor: Floats, level: Floats, z: Floats, y0: Floats) -> tuple[Floats, Floats]:
@@ -23,6 +23,14 @@ def filter_paths(ar: Floats, factor: Floats, level: Floats, z: Floats, y0: Float
     for t in range(steps):
         y[p + t] += weights @ y[t : t + p].reshape(p * n, paths)
     return y[p:], e
+
+
+def normals(generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    """The Box-Muller transform of the generator's uniform numbers, a pair at a time."""
+    size = int(np.prod(shape))
+    u, v = generator.random(((size + 1) // 2, 2)).T
+    pairs = np.sqrt(-2 * np.log(1 - u)) * np.exp(2j * np.pi * (v - 0.5))
+    return np.asarray(pairs.view(np.float64)[:size].reshape(shape))
 
 
 def impulse_responses(ar: Floats, factor: Floats, steps: int) -> Floats:

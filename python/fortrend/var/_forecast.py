@@ -110,8 +110,9 @@ def make_forecast(model: VAR, steps: int, start: Start, x: Any) -> VARForecast:
     mse = np.cumsum(responses.transpose(0, 2, 1) @ responses, axis=0)
     stderr = np.repeat(np.sqrt(np.diagonal(mse, axis1=1, axis2=2))[:, :, None], pages, axis=2)
 
-    table = start.table or Table("y0", start.values[:0], 2, None, None)
-    shown = slice(max(0, start.last + 1 - max(4 * steps, 40)), start.last + 1)
+    table = start.table or Table("y0", start.values, 2, None, None)
+    end = start.last + 1 if start.table else len(start.values)
+    shown = slice(max(0, end - max(4 * steps, 40)), end)
     history = table.values[shown, :, :1].astype(np.float64)
     return VARForecast(
         table.dress(mean, dates, model.names),

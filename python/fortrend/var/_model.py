@@ -175,7 +175,7 @@ class VAR:
         rng: Any = None,
         workers: int | None = None,
     ) -> tuple[Any, Any]:
-        """Filter ``rng.standard_normal((steps, series, paths))``, giving responses and innovations.
+        """Filter standard normal disturbances drawn from ``rng``, giving responses and innovations.
 
         Parameters
         ----------

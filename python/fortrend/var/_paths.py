@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fortrend._kernels.var import normals
 from fortrend._series.arrays import Floats
 from fortrend._series.memory import require_memory
 from fortrend.var._tables import Table, aligned, following, read_table
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from fortrend.var._model import VAR
-
-_DRAWS_AT_ONCE = 1 << 24  # between chances to notice Ctrl-C
 
 
 class Start(NamedTuple):
@@ -129,10 +128,7 @@ def simulate_paths(
     start = presample(model, y0, shape[2], x is not None)
     dates = start.dates(steps)
     regressors = unbroken(predictors(model, x, steps, dates), "a simulation")
-    generator = np.random.default_rng(rng)
-    z = np.empty(shape)
-    for first in range(0, z.size, _DRAWS_AT_ONCE):
-        generator.standard_normal(out=z.reshape(-1)[first : first + _DRAWS_AT_ONCE])
+    z = normals(np.random.default_rng(rng), shape)
     y, e = recursion.run(z, start.values, regressors, start.time, workers=workers)
     warn_of_overflow(y)
     if paths is not None:
