@@ -17,7 +17,7 @@ contains
 
   ! For any layout: copy a chunk of periods of a few paths into a window, filter there, and copy out.
   subroutine var_filter_windowed(n, p, m, height, groups, ar, factor, exogenous, x, t0, in_place, length, &
-                                 z_length, z, y, e, first, last, steps, stride, pages, y0, width, chunk, &
+                                 z_length, z, y, e, steps, pages, y0, first, last, stride, width, chunk, &
                                  window, status)
     integer, intent(in) :: n, p, m                    ! series, lags (at least 1), predictors
     integer, intent(in) :: height, groups             ! the equations come in groups of this height
@@ -87,8 +87,8 @@ contains
         top = min(n, g * height)
         if (width == lanes) then
           call advance_paths(lanes, top - i + 1, top, n * p, factor(1, 1, g), ar(1, 1, g), level(i), lanes, &
-                             window(1, 1, at_z + t), lanes, window(1, 1, t), window(1, i, at_e + t), &
-                             window(1, i, p + t))
+                             window(1, 1, at_z + t), lanes, window(1, 1, t), lanes, &
+                             window(1, i, at_e + t), window(1, i, p + t))
         else
           call advance_path(top - i + 1, top, n * p, factor(1, 1, g), ar(1, 1, g), level(i), &
                             window(1, 1, at_z + t), window(1, 1, t), window(1, i, at_e + t), &
@@ -99,67 +99,82 @@ contains
 
   end subroutine var_filter_windowed
 
-  ! For a tile or more of paths that are adjacent in memory: periods p+1..steps, with no copy of y, whose
-  ! first p periods must be filled. Arguments are as above.
+  ! For a tile or more of paths that are adjacent in memory: the lags are read straight from y.
+  ! Arguments are as above.
   subroutine var_filter_direct(n, p, m, height, groups, ar, factor, exogenous, x, t0, in_place, length, &
-                               z_length, z, y, e, first, last, steps, paths, status)
-    integer, intent(in) :: n, p, m, height, groups, first, last, steps, paths
+                               z_length, z, y, e, steps, pages, y0, first, last, paths, status)
+    integer, intent(in) :: n, p, m, height, groups, steps, pages, first, last, paths
     real(dp), intent(in) :: ar(height, n * p, groups), factor(height, n, groups), exogenous(n, 2 + m)
-    real(dp), intent(in) :: x(m, steps), t0
+    real(dp), intent(in) :: x(m, steps), t0, y0(n, p, pages)
     logical, intent(in) :: in_place
     integer(i8), intent(in) :: length, z_length
     real(dp), intent(in) :: z(z_length)
     real(dp), intent(inout) :: y(length), e(length)
     integer, intent(out) :: status
 
-    real(dp), allocatable :: level(:), saved(:, :)  ! saved: the period's z, if e is about to overwrite it
+    ! Periods 1-p..p of y, while lags reach into the presample; then z, if e is about to overwrite it.
+    real(dp), allocatable :: aside(:, :, :), level(:)
     integer(i8) :: period, place
-    integer :: panel, lead, count, t, i, failed
+    integer :: panel, room, lead, count, t, i, failed
 
     panel = lanes * max(1, panel_room / (n * p * lanes))
+    room = min(panel + lanes, last - first + 1)
     status = status_no_memory
     allocate (level(height * groups), stat=failed)
     if (failed /= 0) return
-    allocate (saved(merge(panel + lanes, 0, in_place), n), stat=failed)
+    allocate (aside(room, n, 1 - p:p + 1), stat=failed)
     if (failed /= 0) return
     status = status_ok
     level = 0
     period = int(paths, i8) * n
     do lead = first, last - lanes + 1, panel
       count = merge(last - lead + 1, panel, last - lead + 1 < panel + lanes)
-      do t = p + 1, steps
+      do t = 1, p
+        do i = 1, n
+          if (pages == 1) aside(1:count, i, t - p) = y0(i, t, 1)
+          if (pages > 1) aside(1:count, i, t - p) = y0(i, t, lead:lead + count - 1)
+        end do
+      end do
+      do t = 1, steps
         place = (t - 1) * period + lead
         call set_level(n, m, exogenous, t0 + t, x(:, t), level)
-        if (in_place) then
-          do i = 1, n
-            saved(1:count, i) = e(row(i):row(i) + count - 1)
-          end do
-          call advance(panel + lanes, saved)
+        if (t > p) then
+          call advance(paths, y(place - p * period))
         else
-          call advance(paths, z(place))
+          call advance(room, aside(1, 1, t - p))
+          call set_aside(y, t)
         end if
       end do
     end do
 
   contains
 
-    pure integer(i8) function row(series)
-      integer, intent(in) :: series
+    subroutine set_aside(source, page)
+      real(dp), intent(in) :: source(paths, n, steps)
+      integer, intent(in) :: page
 
-      row = place + int(series - 1, i8) * paths
-    end function row
+      aside(1:count, :, page) = source(lead:lead + count - 1, :, t)
+    end subroutine set_aside
 
-    subroutine advance(gap, shocks)
+    subroutine advance(gap, history)
       integer, intent(in) :: gap
-      real(dp), intent(in) :: shocks(gap, n)
+      real(dp), intent(in) :: history(gap, n * p)
 
+      integer(i8) :: row
       integer :: g, j, top
 
+      if (in_place) call set_aside(e, p + 1)
       do g = 1, groups
         j = (g - 1) * height + 1
         top = min(n, g * height)
-        call advance_paths(count, top - j + 1, top, n * p, factor(1, 1, g), ar(1, 1, g), level(j), gap, &
-                           shocks, paths, y(place - p * period), e(row(j)), y(row(j)))
+        row = place + int(j - 1, i8) * paths
+        if (in_place) then
+          call advance_paths(count, top - j + 1, top, n * p, factor(1, 1, g), ar(1, 1, g), level(j), room, &
+                             aside(1, 1, p + 1), gap, history, paths, e(row), y(row))
+        else
+          call advance_paths(count, top - j + 1, top, n * p, factor(1, 1, g), ar(1, 1, g), level(j), paths, &
+                             z(place), gap, history, paths, e(row), y(row))
+        end if
       end do
     end subroutine advance
 

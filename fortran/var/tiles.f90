@@ -21,13 +21,13 @@ module var_tiles
 contains
 
   ! Paths in the lanes. If they do not fill the last tile, it overlaps the one before.
-  pure subroutine advance_paths(paths, equations, shocks, terms, factor, ar, level, z_gap, z, gap, &
-                                history, e, y)
+  pure subroutine advance_paths(paths, equations, shocks, terms, factor, ar, level, z_gap, z, history_gap, &
+                                history, gap, e, y)
     integer, intent(in) :: paths                     ! at least a tile
     integer, intent(in) :: equations, shocks, terms  ! shocks: the series up to the block's last
     real(dp), intent(in) :: factor(depth, shocks), ar(depth, terms), level(depth)
-    integer, intent(in) :: z_gap, gap                ! from one series to the next
-    real(dp), intent(in) :: z(z_gap, shocks), history(gap, terms)
+    integer, intent(in) :: z_gap, history_gap, gap   ! from one series to the next
+    real(dp), intent(in) :: z(z_gap, shocks), history(history_gap, terms)
     real(dp), intent(inout) :: e(gap, equations), y(gap, equations)
 
     real(dp) :: a(lanes), b(lanes), c(lanes)

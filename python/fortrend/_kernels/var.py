@@ -15,6 +15,7 @@ GLS_ROUNDS = 2000
 
 _LANES, _DEPTH = 16, 3  # a tile's paths and equations, as in fortran/var/tiles.f90
 _DIRECT_TERMS = 64  # up to this many lagged values a path, the history is read straight from the output
+_WINDOW = 1536  # values in a chunk of periods, otherwise
 _DRAWS = 1 << 15  # random numbers at a time: few enough to stay in cache
 _THREAD_WORK = 30_000_000  # multiply-adds that pay for starting a thread
 _TASK_WORK = 2_000_000_000  # multiply-adds between chances to notice Ctrl-C
@@ -89,23 +90,20 @@ class Recursion:
         exogenous = self._exogenous[:, : 2 + x.shape[1]] if deterministic else np.zeros((n, 2))
         source = np.zeros(1) if overwrite else z.ravel("K")
         model = n, p, x.shape[1], height, ar.shape[2], ar, factor if scale else identity, exogenous, x.T, t0
-        shared = *model, overwrite, z.size, source.size, source, y.ravel("K"), e.ravel("K")
-
-        by_period = order == "C"
-        direct = by_period and paths >= _LANES and n * p <= _DIRECT_TERMS and steps > p
-        stride = np.array([n * paths, paths, 1] if by_period else [1, steps, steps * n], np.int64)
         start = np.asfortranarray(y0.transpose(1, 0, 2)) if len(y0) else np.zeros((n, 1, 1))
-        chunk = p if direct else min(steps, max(p, 8, 1536 // (n * width)))
-        windowed = p if direct else steps, stride, start.shape[2], start, width, chunk
+        data = overwrite, z.size, source.size, source, y.ravel("K"), e.ravel("K"), steps, start.shape[2], start
 
         def task(number: int) -> None:
             first = _LANES * (tiles * number // tasks) + 1
             last = paths if number == tasks - 1 else _LANES * (tiles * (number + 1) // tasks)
+            if order == "C" and paths >= _LANES and n * p <= _DIRECT_TERMS:
+                check(core.var_recursion.var_filter_direct(*model, *data, first, last, paths))
+                return
+            stride = np.array([n * paths, paths, 1] if order == "C" else [1, steps, steps * n], np.int64)
+            chunk = min(steps, max(p, 8, _WINDOW // (n * width)))
             window = _aligned((width, n, p + 3 * chunk))
             window[...] = 0  # spare lanes must hold numbers that are quick to work with
-            check(core.var_recursion.var_filter_windowed(*shared, first, last, *windowed, window))
-            if direct:
-                check(core.var_recursion.var_filter_direct(*shared, first, last, steps, paths))
+            check(core.var_recursion.var_filter_windowed(*model, *data, first, last, stride, width, chunk, window))
 
         run_tasks(task, tasks, threads)
         return y, e
