@@ -1,5 +1,6 @@
 kernel_sources += files(
   'tiles.f90',
+  'window.f90',
   'recursion.f90',
   'normals.f90',
   'dense.f90',

@@ -6,6 +6,7 @@ module var_recursion
   use kinds, only: dp
   use status_codes, only: status_ok, status_no_memory
   use var_tiles, only: i8, lanes, advance_paths, advance_path
+  use var_window, only: fetch, store
   implicit none
   private
   public :: var_filter_windowed, var_filter_direct
@@ -192,61 +193,5 @@ contains
       level = level + exogenous(:, 2 + j) * x(j)
     end do
   end subroutine set_level
-
-  ! Read `count` periods of `used` paths, from `place` on. Spare lanes are left as they are.
-  pure subroutine fetch(length, source, place, stride, used, width, n, count, part)
-    integer(i8), intent(in) :: length, place, stride(3)
-    real(dp), intent(in) :: source(length)
-    integer, intent(in) :: used, width, n, count
-    real(dp), intent(inout) :: part(0:width - 1, 0:n - 1, 0:count - 1)
-
-    integer :: t, i, l
-
-    if (stride(1) == 1) then
-      do l = 0, used - 1
-        do i = 0, n - 1
-          do t = 0, count - 1
-            part(l, i, t) = source(place + t + i * stride(2) + l * stride(3))
-          end do
-        end do
-      end do
-    else
-      do t = 0, count - 1
-        do i = 0, n - 1
-          do l = 0, used - 1
-            part(l, i, t) = source(place + t * stride(1) + i * stride(2) + l) + 0
-          end do
-        end do
-      end do
-    end if
-  end subroutine fetch
-
-  ! The reverse of fetch.
-  pure subroutine store(length, sink, place, stride, used, width, n, count, part)
-    integer(i8), intent(in) :: length, place, stride(3)
-    real(dp), intent(inout) :: sink(length)
-    integer, intent(in) :: used, width, n, count
-    real(dp), intent(in) :: part(0:width - 1, 0:n - 1, 0:count - 1)
-
-    integer :: t, i, l
-
-    if (stride(1) == 1) then
-      do l = 0, used - 1
-        do i = 0, n - 1
-          do t = 0, count - 1
-            sink(place + t + i * stride(2) + l * stride(3)) = part(l, i, t)
-          end do
-        end do
-      end do
-    else
-      do t = 0, count - 1
-        do i = 0, n - 1
-          do l = 0, used - 1
-            sink(place + t * stride(1) + i * stride(2) + l) = part(l, i, t) + 0
-          end do
-        end do
-      end do
-    end if
-  end subroutine store
 
 end module var_recursion

@@ -1,5 +1,6 @@
 """The VAR kernels: the filter, its random numbers, the regression and the bootstrap."""
 
+import ctypes
 import math
 from typing import Literal
 
@@ -15,9 +16,9 @@ GLS_ROUNDS = 2000
 
 _LANES, _DEPTH = 16, 3  # a tile's paths and equations, as in fortran/var/tiles.f90
 _DIRECT_TERMS = 64  # up to this many lagged values a path, the history is read straight from the output
-_WINDOW = 1536  # values in a chunk of periods, otherwise
+_WINDOW = 12288  # values in a chunk of periods, otherwise
 _DRAWS = 1 << 15  # random numbers at a time: few enough to stay in cache
-_THREAD_WORK = 30_000_000  # multiply-adds that pay for starting a thread
+_THREAD_WORK = 8_000_000  # multiply-adds that pay for starting a thread
 _TASK_WORK = 2_000_000_000  # multiply-adds between chances to notice Ctrl-C
 
 
@@ -25,7 +26,7 @@ def _aligned(shape: tuple[int, ...], order: Literal["C", "F"] = "F") -> Floats:
     """An empty array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
     room = np.empty(size + 8)
-    skip = -room.ctypes.data % 64 // 8
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(room)) % 64 // 8
     return room[skip : skip + size].reshape(shape, order=order)
 
 
@@ -72,12 +73,7 @@ class Recursion:
         innovations. ``y0`` is (lag, series, page), with one page or one a path.
         """
         (steps, n, paths), p = z.shape, self._p
-        if max(z.shape) > MAX_LENGTH:
-            raise ValueError(f"at most {MAX_LENGTH:,} periods or paths can be filtered in one call")
-        work = z.size * (n * (p + 1) + 15)  # moving a value in and out costs as much as some fifteen terms
-        tiles = max(1, paths // _LANES)
-        threads = thread_count(workers, min(tiles, work // _THREAD_WORK))
-        tasks = min(tiles, threads * math.ceil(work / threads / _TASK_WORK))
+        shares, threads = _share_paths(z.shape, p, workers)
         order: Literal["C", "F"] = "C" if z.flags.c_contiguous else "F"
         y = _aligned(z.shape, order)
         e = z if overwrite else _aligned(z.shape, order)
@@ -89,28 +85,41 @@ class Recursion:
         x = np.empty((steps, 0)) if x is None else np.ascontiguousarray(x)
         exogenous = self._exogenous[:, : 2 + x.shape[1]] if deterministic else np.zeros((n, 2))
         source = np.zeros(1) if overwrite else z.ravel("K")
-        model = n, p, x.shape[1], height, ar.shape[2], ar, factor if scale else identity, exogenous, x.T, t0
         start = np.asfortranarray(y0.transpose(1, 0, 2)) if len(y0) else np.zeros((n, 1, 1))
-        data = overwrite, z.size, source.size, source, y.ravel("K"), e.ravel("K"), steps, start.shape[2], start
+        model = n, p, x.shape[1], height, ar.shape[2], ar, factor if scale else identity, exogenous, x.T, t0
+        data = overwrite, z.size, source.size, source, y.ravel("K"), e.ravel("K"), steps, start.shape[2]
 
-        def task(number: int) -> None:
-            first = _LANES * (tiles * number // tasks) + 1
-            last = paths if number == tasks - 1 else _LANES * (tiles * (number + 1) // tasks)
-            if order == "C" and paths >= _LANES and n * p <= _DIRECT_TERMS:
-                check(core.var_recursion.var_filter_direct(*model, *data, first, last, paths))
-                return
+        def direct(task: int) -> None:
+            check(core.var_recursion.var_filter_direct(*model, *data, start, *shares[task], paths))
+
+        def windowed(task: int) -> None:
             stride = np.array([n * paths, paths, 1] if order == "C" else [1, steps, steps * n], np.int64)
             chunk = min(steps, max(p, 8, _WINDOW // (n * width)))
             window = _aligned((width, n, p + 3 * chunk))
             window[...] = 0  # spare lanes must hold numbers that are quick to work with
-            check(core.var_recursion.var_filter_windowed(*model, *data, first, last, stride, width, chunk, window))
+            layout = *shares[task], stride, width, chunk, window
+            check(core.var_recursion.var_filter_windowed(*model, *data, start, *layout))
 
-        run_tasks(task, tasks, threads)
+        adjacent = order == "C" and paths >= _LANES
+        run_tasks(direct if adjacent and n * p <= _DIRECT_TERMS else windowed, len(shares), threads)
         return y, e
 
 
+def _share_paths(shape: tuple[int, ...], p: int, workers: int | None) -> tuple[list[tuple[int, int]], int]:
+    """The first and last path of each task, from 1, and the threads to use. No task splits a tile."""
+    steps, n, paths = shape
+    if max(shape) > MAX_LENGTH:
+        raise ValueError(f"at most {MAX_LENGTH:,} periods or paths can be filtered in one call")
+    work = steps * n * paths * (n * (p + 1) + 15)  # moving a value in and out costs some fifteen terms
+    tiles = max(1, paths // _LANES)
+    threads = thread_count(workers, min(tiles, work // _THREAD_WORK))
+    tasks = min(tiles, threads * math.ceil(work / threads / _TASK_WORK))
+    ends = [_LANES * (tiles * task // tasks) for task in range(tasks)] + [paths]
+    return [(ends[task] + 1, ends[task + 1]) for task in range(tasks)], threads
+
+
 def normals(generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    """Standard normal numbers from the generator's uniform ones, in a third of its own sampler's time."""
+    """Standard normal numbers from the generator's uniform ones, quicker than its own sampler."""
     size = math.prod(shape)
     values = _aligned((size + size % 2,))
     for first in range(0, size, _DRAWS):

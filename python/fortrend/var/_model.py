@@ -279,6 +279,11 @@ class VAR:
         )
 
     @cached_property
+    def _at_rest(self) -> Floats:
+        """The mean as a presample."""
+        return parameters.frozen(np.tile(self.mean[:, None], (len(self.ar), 1, 1)))
+
+    @cached_property
     def _trending(self) -> bool:
         return self.trend is not None and bool(self.trend.any())
 

@@ -39,7 +39,7 @@ def presample(model: VAR, y0: Any, paths: int | None, regression: bool) -> Start
     p, n, _ = model.ar.shape
     if y0 is None:
         at_mean = not regression and not model._trending and model.is_stable
-        return Start(np.broadcast_to(model.mean[:, None] if at_mean else 0.0, (p, n, 1)), 0)
+        return Start(model._at_rest if at_mean else np.zeros((p, n, 1)), 0)
     table = read_table(y0, "y0", n, model.names, paths=True)
     table.require_time_order()
     if table.ndim == 3 and paths is not None:
