@@ -26,7 +26,7 @@ def _numpy_filter(model: ft.VAR, z: Any) -> Any:
 def _filter(
     shape: tuple[int, int, int],
     lags: int,
-    target: float,
+    target: float | None,
     aim: float | None = None,
     order: Literal["C", "F"] = "C",
 ) -> Contest:
@@ -110,7 +110,7 @@ def _grow_bands(size: int) -> Callable[[], Any]:
 
 ROWS = [
     Row("8", "`VAR.filter`, 244 x 3 x 1,000, 4 lags", partial(_filter, (244, 3, 1000), 4, 3, 1 / 2)),
-    Row("8", "the same in Fortran order", partial(_filter, (244, 3, 1000), 4, 3, order="F")),
+    Row("8", "the same in Fortran order", partial(_filter, (244, 3, 1000), 4, None, order="F")),
     Row("8", "`VAR.filter`, 244 x 40 x 1,000, 12 lags", partial(_filter, (244, 40, 1000), 12, 1)),
     Row("8", "the same with one path", partial(_filter, (244, 40, 1), 12, 1)),
     Row("9", "`VAR.simulate`, 244 x 3 x 1,000, 4 lags", _simulate),

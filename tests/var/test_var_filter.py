@@ -144,23 +144,28 @@ def test_threads_can_share_a_model(random_model):
     assert_array_equal(results, [model.filter(z) for z in inputs])
 
 
-def test_draws_are_normal_and_agree_with_numpys_functions():
+def test_draws_are_independent_and_normal_whatever_the_workers():
     from scipy.stats import kstest
 
-    z, _ = ft.VAR([0.0]).simulate(500_001, rng=4)
-    assert_allclose(z, reference.normals(np.random.default_rng(4), z.shape), rtol=0, atol=1e-14)
-    assert kstest(z[:, 0], "norm").pvalue > 0.01
-    assert abs(np.corrcoef(z[1:, 0] ** 2, z[:-1, 0] ** 2)[0, 1]) < 0.005
+    z, again = (ft.VAR([0.0]).simulate(500_001, rng=4, workers=workers)[0][:, 0] for workers in (1, 3))
+    assert_array_equal(z, again)
+    assert kstest(z, "norm").pvalue > 0.01
+    assert len(np.unique(z)) == len(z)
+    assert abs(np.corrcoef(z[1:] ** 2, z[:-1] ** 2)[0, 1]) < 0.005
 
 
-def test_draws_at_the_ends_of_the_unit_interval():
-    class Extremes:
-        def random(self, out):
-            out[:] = 0, 0, 1 - 2**-53, 0, 2**-53, 0.75
-            return out
+def test_a_generator_moves_on():
+    model, generator = ft.VAR([0.0]), np.random.default_rng(4)
+    assert_array_equal(model.simulate(3, rng=generator), model.simulate(3, rng=4))
+    assert not np.isin(model.simulate(3, rng=generator), model.simulate(3, rng=4)).any()
 
-    expected = 0, 0, -np.sqrt(106 * np.log(2)), 0, 0, 2**-26
-    assert_allclose(kernels.normals(Extremes(), (6,)), expected, rtol=1e-14, atol=1e-14)
+
+def test_box_muller_agrees_with_numpys_functions():
+    ends = [0, 0, 1 - 2**-53, 0, 2**-53, 0.75, 0.5, 1 - 2**-53]
+    values = np.append(np.random.default_rng(0).random(100_002), ends)
+    expected = reference.box_muller(values)
+    kernels.box_muller(values)
+    assert_allclose(values, expected, rtol=0, atol=1e-14)
 
 
 def test_simulation_has_the_models_moments(random_model):

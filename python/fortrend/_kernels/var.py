@@ -17,7 +17,7 @@ GLS_ROUNDS = 2000
 _LANES, _DEPTH = 16, 3  # a tile's paths and equations, as in fortran/var/tiles.f90
 _DIRECT_TERMS = 64  # up to this many lagged values a path, the history is read straight from the output
 _WINDOW = 12288  # values in a chunk of periods, otherwise
-_DRAWS = 1 << 15  # random numbers at a time: few enough to stay in cache
+_STREAM = 1 << 16  # random numbers from one seed: few enough to stay in cache
 _THREAD_WORK = 8_000_000  # multiply-adds that pay for starting a thread
 _TASK_WORK = 2_000_000_000  # multiply-adds between chances to notice Ctrl-C
 
@@ -26,7 +26,7 @@ def _aligned(shape: tuple[int, ...], order: Literal["C", "F"] = "F") -> Floats:
     """An empty array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
     room = np.empty(size + 8)
-    skip = -ctypes.addressof(ctypes.c_char.from_buffer(room)) % 64 // 8
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) % 64 // 8
     return room[skip : skip + size].reshape(shape, order=order)
 
 
@@ -118,14 +118,26 @@ def _share_paths(shape: tuple[int, ...], p: int, workers: int | None) -> tuple[l
     return [(ends[task] + 1, ends[task + 1]) for task in range(tasks)], threads
 
 
-def normals(generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    """Standard normal numbers from the generator's uniform ones, quicker than its own sampler."""
+def normals(generator: np.random.Generator, shape: tuple[int, ...], workers: int | None = 1) -> Floats:
+    """Standard normal numbers, quicker than NumPy's. Seeded results depend on every choice made here.
+
+    The generator seeds a stream for each stretch of the array, so threads can fill them in any order.
+    """
     size = math.prod(shape)
     values = _aligned((size + size % 2,))
-    for first in range(0, size, _DRAWS):
-        part = generator.random(out=values[first : first + _DRAWS])
-        core.var_normals.var_box_muller(len(part) // 2, part)
+    seeds = generator.integers(2**32, size=(math.ceil(size / _STREAM), 4), dtype=np.uint32)
+
+    def fill(task: int) -> None:
+        stretch = values[task * _STREAM : (task + 1) * _STREAM]
+        box_muller(np.random.Generator(np.random.SFC64(seeds[task])).random(out=stretch))
+
+    run_tasks(fill, len(seeds), thread_count(workers, size // _STREAM))
     return values[:size].reshape(shape)
+
+
+def box_muller(values: Floats) -> None:
+    """Turn pairs of uniform numbers into normal ones, in place."""
+    core.var_normals.var_box_muller(len(values) // 2, values)
 
 
 def solve(triangle: Floats, pins: Floats, nobs: int) -> tuple[Floats, Floats, bool]:

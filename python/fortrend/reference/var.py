@@ -4,7 +4,7 @@ import numpy as np
 
 from fortrend._series.arrays import Floats, Ints
 
-__all__ = ["bootstrap", "filter_paths", "impulse_responses", "normals", "regress"]
+__all__ = ["bootstrap", "box_muller", "filter_paths", "impulse_responses", "regress"]
 
 
 def filter_paths(ar: Floats, factor: Floats, level: Floats, z: Floats, y0: Floats) -> tuple[Floats, Floats]:
@@ -25,12 +25,10 @@ def filter_paths(ar: Floats, factor: Floats, level: Floats, z: Floats, y0: Float
     return y[p:], e
 
 
-def normals(generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    """The Box-Muller transform of the generator's uniform numbers, a pair at a time."""
-    size = int(np.prod(shape))
-    u, v = generator.random(((size + 1) // 2, 2)).T
-    pairs = np.sqrt(-2 * np.log(1 - u)) * np.exp(2j * np.pi * (v - 0.5))
-    return np.asarray(pairs.view(np.float64)[:size].reshape(shape))
+def box_muller(uniform: Floats) -> Floats:
+    """Standard normal numbers from a vector of uniform ones, a pair at a time."""
+    pairs = np.sqrt(-2 * np.log(1 - uniform[::2])) * np.exp(2j * np.pi * (uniform[1::2] - 0.5))
+    return np.asarray(pairs.view(np.float64))
 
 
 def impulse_responses(ar: Floats, factor: Floats, steps: int) -> Floats:
