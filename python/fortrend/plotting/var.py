@@ -74,11 +74,12 @@ def plot_forecast(forecast: VARForecast, level: float, series: Any) -> Figure:
     # The forecast and its band grow out of the last observation.
     future = np.concatenate([past[-1:], future]) if len(past) else future
     mean, lower, upper = (np.vstack([history[-1:], values]) for values in ahead)
+    marker = "o" if len(future) < 3 else ""
 
     figure, panels = _panels(len(chosen))
     for axes, i in zip(panels, chosen, strict=True):
         axes.plot(past, history[:, i], color=DATA, linewidth=1.2, label="data")
-        axes.plot(future, mean[:, i], color=ESTIMATE, linewidth=1.8, label="forecast")
+        axes.plot(future, mean[:, i], color=ESTIMATE, linewidth=1.8, marker=marker, label="forecast")
         axes.fill_between(future, lower[:, i], upper[:, i], label=f"{100 * level:g}% interval", **BAND)
         axes.set_title(plain(names[i]), loc="left")
         axes.margins(x=0.01)

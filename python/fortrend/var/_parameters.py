@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fortrend._series.arrays import Floats, as_floats
+from fortrend._series.memory import require_memory
 from fortrend.var._tables import Names
 
 
@@ -106,8 +107,9 @@ def _factor(covariance: Floats) -> Floats | None:
 def stable(ar: Floats) -> bool:
     """Whether every eigenvalue of the companion matrix lies inside the unit circle."""
     p, n, _ = ar.shape
-    if not p:
+    if np.abs(ar).sum(axis=(0, 2)).max() < 1 - 1e-9:  # enough, and far cheaper than eigenvalues
         return True
+    require_memory(3 * (n * p) ** 2, f"the stability test of {p:,} lags of {n:,} series")
     companion = np.eye(n * p, k=-n)
     companion[:n] = np.hstack(list(ar))
     roots = np.linalg.eigvals(companion)

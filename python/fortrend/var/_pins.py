@@ -1,6 +1,6 @@
 """Fixed coefficients: reading them, and the standard errors of the free ones."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -50,19 +50,34 @@ def standard_errors(r11: Floats, covariance: Floats, pins: Floats) -> Floats:
         return np.outer(
             np.hypot.reduce(np.linalg.inv(r11), axis=1, initial=0.0), np.sqrt(np.diag(covariance))
         )
-    count = int(free.sum())
-    require_memory(4 * count**2, f"the standard errors of {count:,} free coefficients beside fixed ones")
-    # On an orthonormal basis for each equation, the information is as well conditioned as the correlations.
-    factors = [np.linalg.qr(r11[:, columns]) for columns in free.T]
-    basis = np.hstack([q for q, _ in factors])
-    equation = np.repeat(np.arange(len(covariance)), free.sum(axis=0))
     spread = np.sqrt(np.diag(covariance))
-    information = basis.T @ basis
-    information *= np.linalg.inv(covariance / np.outer(spread, spread))[np.ix_(equation, equation)]
-    inverse = np.linalg.inv(information)
+    counts = free.sum(axis=0).tolist()
+    factors = [np.linalg.qr(r11[:, columns], mode="complete") for columns in free.T]
+    blocks = _covariance_blocks([q for q, _ in factors], counts, covariance / np.outer(spread, spread))
     errors = np.zeros(pins.shape)
-    for i, (_, r) in enumerate(factors):
-        back = np.linalg.inv(r)
-        own = inverse[np.ix_(equation == i, equation == i)]
-        errors[free[:, i], i] = spread[i] * np.sqrt(((back @ own) * back).sum(axis=1))
+    for i, ((_, r), block) in enumerate(zip(factors, blocks, strict=True)):
+        back = np.linalg.inv(r[: counts[i]])
+        errors[free[:, i], i] = spread[i] * np.sqrt(((back @ block) * back).sum(axis=1))
     return errors
+
+
+def _covariance_blocks(bases: list[Any], counts: list[int], correlation: Floats) -> Iterator[Floats]:
+    """The covariance of each equation's coefficients on the first ``counts`` columns of its orthogonal basis.
+
+    On such bases the problem is as well conditioned as the correlations. It is solved over the free
+    directions or over the others, whichever are fewer.
+    """
+    n, k = len(bases), len(bases[0])
+    few_pins = 2 * sum(counts) > n * k
+    parts = [q[:, count:] if few_pins else q[:, :count] for q, count in zip(bases, counts, strict=True)]
+    equation = np.repeat(np.arange(n), [part.shape[1] for part in parts])
+    require_memory(4 * len(equation) ** 2, f"the standard errors of {sum(counts):,} free coefficients")
+    directions = np.hstack(parts)
+    weights = correlation if few_pins else np.linalg.inv(correlation)
+    inverse = np.linalg.inv(directions.T @ directions * weights[np.ix_(equation, equation)])
+    for i, count in enumerate(counts):
+        if few_pins:  # the unrestricted covariance, less what the restrictions explain
+            cross = bases[i][:, :count].T @ directions * correlation[i, equation]
+            yield np.eye(count) - cross @ inverse @ cross.T
+        else:
+            yield inverse[np.ix_(equation == i, equation == i)]
