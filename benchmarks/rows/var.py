@@ -118,8 +118,14 @@ ROWS = [
 ]
 
 GROWTH = [
-    Growth("`VAR.filter`, 244 x 3 x 10,000: paths", lambda size: _grow_filter(244, 10_000 * size)),
-    Growth("`VAR.filter`, 2,440 x 3 x 1,000: periods", lambda size: _grow_filter(2440 * size, 1000)),
+    Growth(
+        "`VAR.filter`, 244 x 3 x 10,000 (outputs 117 MB): paths",
+        lambda size: _grow_filter(244, 10_000 * size),
+    ),
+    Growth(
+        "`VAR.filter`, 2,440 x 3 x 1,000 (outputs 117 MB): periods",
+        lambda size: _grow_filter(2440 * size, 1000),
+    ),
     Growth("`VAR.estimate`, 20,000 x 3: periods", _grow_estimate),
     Growth("`irf_bands`, 1,000: replications", _grow_bands),
 ]

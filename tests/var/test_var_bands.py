@@ -1,6 +1,7 @@
 """The bootstrap, and the kernels under stress."""
 
 import _thread
+import signal
 import subprocess
 import sys
 import threading
@@ -59,7 +60,9 @@ def test_samples_that_cannot_be_fitted_are_left_out():
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_stops_it(macro, workers):
+def test_ctrl_c_stops_it(macro, workers, request):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     fit, counts, timer = ft.VAR.estimate(macro, 8), [], threading.Timer(0.1, _thread.interrupt_main)
     before = threading.active_count()
     timer.start()

@@ -67,24 +67,35 @@ def estimate(y: Any, lags: Any, x: Any, constant: bool, trend: bool, fixed: Any,
     )
 
 
+def _require_estimable(triangle: Floats, pins: Floats, terms: list[str]) -> None:
+    """Refuse collinear columns, unless fixed coefficients keep them out of every equation."""
+    k, n = pins.shape
+    try:
+        require_independent(triangle, terms, np.ones(k + n, bool), k)
+        return
+    except ValueError:
+        if np.isnan(pins).all():
+            raise
+    for i, pinned in enumerate(pins.T):
+        net = triangle.copy()
+        net[:, k + i] -= triangle[:, :k] @ np.nan_to_num(pinned)
+        require_independent(net, terms, np.append(np.isnan(pinned), np.arange(n) == i), k)
+
+
 def _maximise(triangle: Floats, pins: Floats, nobs: int, terms: list[str]) -> _Solution:
     k, n = pins.shape
     free = np.isnan(pins)
-    if free.all():
-        require_independent(triangle, terms, np.ones(k + n, bool), k)
-    else:
+    if not free.all():
         require_memory(2 * n * k * k, f"fixing coefficients among {k:,} an equation")
-        for i, columns in enumerate(free.T):
-            net = triangle.copy()
-            net[:, k + i] -= triangle[:, :k] @ np.nan_to_num(pins[:, i])
-            require_independent(net, terms, np.append(columns, np.arange(n) == i), k)
+    _require_estimable(triangle, pins, terms)
     try:
         coefficients, covariance, settled = solve(triangle, pins, nobs)
         factor = cholesky(covariance)
     except ValueError as error:
         series = terms[k + error.place] if isinstance(error, KernelError) else "one series"
+        cause = "collinear data" if nobs >= k + n else f"too few rows ({nobs}, where {k + n} would be safe)"
         raise ValueError(
-            f"collinear data: the residuals of {series} are zero or a combination of the other series' "
+            f"{cause}: the residuals of {series} are zero or a combination of the other series' "
             "residuals, so the covariance is not positive definite; drop a series or use fewer lags"
         ) from None
     if not settled:

@@ -52,7 +52,9 @@ def standard_errors(r11: Floats, covariance: Floats, pins: Floats) -> Floats:
         )
     spread = np.sqrt(np.diag(covariance))
     counts = free.sum(axis=0).tolist()
-    factors = [np.linalg.qr(r11[:, columns], mode="complete") for columns in free.T]
+    patterns, which = np.unique(free.T, axis=0, return_inverse=True)
+    distinct = [np.linalg.qr(r11[:, columns], mode="complete") for columns in patterns]
+    factors = [distinct[i] for i in which.ravel()]
     blocks = _covariance_blocks([q for q, _ in factors], counts, covariance / np.outer(spread, spread))
     errors = np.zeros(pins.shape)
     for i, ((_, r), block) in enumerate(zip(factors, blocks, strict=True)):
