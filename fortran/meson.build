@@ -12,7 +12,12 @@ subdir('regcomponent')
 
 # -frecursive keeps every local array out of static memory, which threads would share.
 # Never add -Ofast or -ffast-math (they break NaN tests and put arrays on the stack), nor -march=native.
-kernel_args = fc.get_supported_arguments('-frecursive', '-fno-semantic-interposition', '-fno-trapping-math')
+kernel_args = fc.get_supported_arguments(
+  '-frecursive',
+  '-fno-semantic-interposition',
+  '-fno-trapping-math',
+  '--param=max-inline-insns-auto=300',  # a one-step routine keeps its state in registers only if inlined
+)
 # Ninja does not see Fortran includes. Reading one makes a change rerun this file, and its hash in the
 # flags then forces a rebuild.
 fs = import('fs')

@@ -12,7 +12,7 @@ module steady
   public :: steady_gains, steady_series, steady_across, steady_along
 
   integer, parameter :: band = 512  ! neighbouring series that steady_across takes at once
-  integer, parameter :: lanes = 16  ! stretches that steady_along takes at once
+  integer, parameter :: quads = 4, lanes = 4 * quads  ! stretches that steady_along takes at once
 
 contains
 
@@ -115,6 +115,12 @@ contains
     real(dp) :: a(band), b(band), gain(3)  ! a and b are the state of either recursion
     integer :: next, skip, page, width, t, l
 
+    if (inner == 1) then
+      do page = first, last
+        call steady_series(n, y(1, 1, page), m, gains, trend(1, 1, page), cycle(1, 1, page), failed(1, page))
+      end do
+      return
+    end if
     next = first
     do while (next <= last)
       page = (next - 1) / inner + 1
@@ -153,24 +159,23 @@ contains
   !
   ! A long series is cut into stretches. The filter forgets geometrically, so a stretch filtered with
   ! `halo` more periods on each side comes out as it would from the whole series, to rounding.
-  pure subroutine steady_along(inner, n, outer, y, m, gains, stretch, halo, first, last, &
-                               trend, cycle, failed, status)
-    integer, intent(in) :: inner, n, outer, m
-    real(dp), intent(in) :: y(inner, n, outer), gains(3, m)
+  pure subroutine steady_along(n, k, y, m, gains, stretch, halo, first, last, trend, cycle, failed, status)
+    integer, intent(in) :: n, k, m
+    real(dp), intent(in) :: y(n, k), gains(3, m)
     integer, intent(in) :: stretch, halo    ! stretch + 2 halo is at most n
-    integer(i8), intent(in) :: first, last  ! the stretches to filter, counted through time, inner, outer
-    real(dp), intent(inout) :: trend(inner, n, outer), cycle(inner, n, outer)
-    integer(i1), intent(inout) :: failed(inner, outer)
+    integer(i8), intent(in) :: first, last  ! the stretches to filter, counted series by series
+    real(dp), intent(inout) :: trend(n, k), cycle(n, k)
+    integer(i1), intent(inout) :: failed(k)
     integer, intent(out) :: status
 
-    real(dp), allocatable :: tile(:, :)
+    real(dp), allocatable :: tile(:, :, :)
     real(dp) :: ends(lanes)
     integer(i8) :: next, piece, cuts
-    integer :: row(lanes), page(lanes), from(lanes), skip(lanes), length, t, l, series, to
+    integer :: series(lanes), from(lanes), skip(lanes), length, l, q, j
 
     cuts = (n - 1) / stretch + 1
     length = stretch + 2 * halo
-    allocate(tile(lanes, length), stat=status)
+    allocate(tile(4, length, quads), stat=status)
     if (status /= status_ok) then
       status = status_no_memory
       return
@@ -178,61 +183,89 @@ contains
     do next = first, last, lanes
       do l = 1, lanes
         piece = min(next + l - 1, last) - 1
-        series = int(piece / cuts)
-        row(l) = mod(series, inner) + 1
-        page(l) = series / inner + 1
+        series(l) = int(piece / cuts) + 1
         from(l) = int(mod(piece, cuts)) * stretch + 1
         skip(l) = max(0, min(from(l) - 1 - halo, n - length))
       end do
-      do l = 1, lanes, 4
-        do t = 1, length
-          tile(l, t) = y(row(l), skip(l) + t, page(l))
-          tile(l + 1, t) = y(row(l + 1), skip(l + 1) + t, page(l + 1))
-          tile(l + 2, t) = y(row(l + 2), skip(l + 2) + t, page(l + 2))
-          tile(l + 3, t) = y(row(l + 3), skip(l + 3) + t, page(l + 3))
-        end do
+      do q = 1, quads
+        l = 4 * q - 3
+        call interleave(length, y(skip(l) + 1, series(l)), y(skip(l + 1) + 1, series(l + 1)), &
+                        y(skip(l + 2) + 1, series(l + 2)), y(skip(l + 3) + 1, series(l + 3)), tile(:, :, q))
       end do
       call sweep(length, tile, m, gains, ends)
       do l = 1, int(min(int(lanes, i8), last - next + 1))
+        j = series(l)
         if (spoilt(ends(l)) == 1) then
-          failed(row(l), page(l)) = 1
+          failed(j) = 1
         else
-          to = from(l) + min(stretch - 1, n - from(l))
-          do t = from(l), to
-            cycle(row(l), t, page(l)) = tile(l, t - skip(l))
-            trend(row(l), t, page(l)) = y(row(l), t, page(l)) - tile(l, t - skip(l))
-          end do
+          call deliver(min(stretch, n - from(l) + 1), tile(mod(l - 1, 4) + 1, from(l) - skip(l), (l + 3) / 4), &
+                       y(from(l), j), trend(from(l), j), cycle(from(l), j))
         end if
       end do
     end do
   end subroutine steady_along
 
-  ! Replace a tile of data by its cycle.
+  ! Lanes are held in fours, since that is a transposition which compilers do with vector shuffles.
+  pure subroutine interleave(n, y1, y2, y3, y4, quad)
+    integer, intent(in) :: n
+    real(dp), dimension(n), intent(in) :: y1, y2, y3, y4
+    real(dp), intent(out) :: quad(4, n)
+
+    integer :: t
+
+    do t = 1, n
+      quad(1, t) = y1(t)
+      quad(2, t) = y2(t)
+      quad(3, t) = y3(t)
+      quad(4, t) = y4(t)
+    end do
+  end subroutine interleave
+
+  pure subroutine deliver(n, lane, y, trend, cycle)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: lane(4_i8 * n - 3), y(n)  ! every fourth element of lane is a cycle value
+    real(dp), intent(out) :: trend(n), cycle(n)
+
+    integer(i8) :: t
+
+    do t = 1, n
+      cycle(t) = lane(4 * t - 3)
+      trend(t) = y(t) - cycle(t)
+    end do
+  end subroutine deliver
+
+  ! Replace a tile of data by its cycle. Unrolled early, the loops over a quad would not be vectorised.
   pure subroutine sweep(n, tile, m, gains, ends)
     integer, intent(in) :: n, m
-    real(dp), intent(inout) :: tile(lanes, n)
+    real(dp), intent(inout) :: tile(4, n, quads)
     real(dp), intent(in) :: gains(3, m)
-    real(dp), intent(out) :: ends(lanes)  ! finite where the lane's data are
+    real(dp), intent(out) :: ends(4, quads)  ! finite where the lane's data are
 
-    real(dp) :: a(lanes), b(lanes), rise
-    integer :: t, l
+    real(dp) :: a(4, quads), b(4, quads), rise
+    integer :: t, l, q
 
-    ends = tile(:, 1)
+    ends = tile(:, 1, :)
     a = 0
     b = 0
     do t = 1, n - 1
-      do l = 1, lanes
-        rise = tile(l, t + 1) - tile(l, t)
-        tile(l, t) = a(l)
-        call forward(gains(:, min(t, m)), rise, a(l), b(l))
+      do q = 1, quads
+        !GCC$ unroll 1
+        do l = 1, 4
+          rise = tile(l, t + 1, q) - tile(l, t, q)
+          tile(l, t, q) = a(l, q)
+          call forward(gains(:, min(t, m)), rise, a(l, q), b(l, q))
+        end do
       end do
     end do
-    tile(:, n) = a
+    tile(:, n, :) = a
     a = 0
     b = 0
     do t = n, 1, -1
-      do l = 1, lanes
-        call backward(gains(:, min(t, m)), tile(l, t), a(l), b(l))
+      do q = 1, quads
+        !GCC$ unroll 1
+        do l = 1, 4
+          call backward(gains(:, min(t, m)), tile(l, t, q), a(l, q), b(l, q))
+        end do
       end do
     end do
     ends = ends + a

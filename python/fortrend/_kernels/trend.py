@@ -78,17 +78,18 @@ def complete_panel(
         stretch, halo = length, 0
     pieces = count * -(-length // stretch)
     tile = _LANES * (stretch + 2 * halo)
-    # Copying into lanes pays where few series lie side by side, if there are enough pieces to fill the
+    # Copying into lanes pays for series that run along memory, if there are enough pieces to fill the
     # lanes and the copy is small beside the outputs.
-    if inner < 8 and pieces >= 4 and tile <= max(1 << 17, y.size // 16):
+    if inner == 1 and pieces >= 4 and tile <= max(1 << 17, y.size // 16):
         size = _LANES * max(1, _TASK // tile)
 
         def task(number: int) -> None:
             last = min(pieces, (number + 1) * size)
-            check(core.steady.steady_along(y.T, gains, stretch, halo, number * size + 1, last, *outputs))
+            flat = (array[0] for array in outputs)
+            check(core.steady.steady_along(y.T[0], gains, stretch, halo, number * size + 1, last, *flat))
 
     else:
-        pieces, size = count, max(_TASK // length, min(512, inner))
+        pieces, size = count, max(1, _TASK // length, min(512, inner))
 
         def task(number: int) -> None:
             core.steady.steady_across(
