@@ -12,9 +12,6 @@ from typing import Any
 from fortrend.cli.console import USER_ERRORS, note, progress, report_error
 from fortrend.cli.pictures import add_plot_option, save_plot
 from fortrend.io.regcmpnt import NamelistResult, run_namelist
-from fortrend.io.regcmpnt.datafiles import read_text
-from fortrend.io.regcmpnt.groups import Source
-from fortrend.io.regcmpnt.run import run_text
 
 _DESCRIPTION = """\
 Run input files of the Census Bureau's REGCMPNT program.
@@ -72,6 +69,8 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _run_one(name: str) -> NamelistResult:
     """Every warning says which input it is about."""
+    from fortrend.io.regcmpnt.run import run_stream
+
     label = _STDIN if name == "-" else str(Path(name))
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -83,7 +82,7 @@ def _run_one(name: str) -> NamelistResult:
             return run_namelist(name)
         if sys.stdin is None:
             raise ValueError("standard input is closed")
-        return run_text(read_text(sys.stdin.buffer, _STDIN), Source(_STDIN, Path()), None)
+        return run_stream(sys.stdin.buffer, _STDIN)
 
 
 def _pictures(path: Path | None, names: list[str]) -> list[Path | None]:

@@ -27,7 +27,7 @@ class Analyses:
     forecast: RegComponentForecast | None = None
 
 
-def ends(positions: range) -> tuple[int, int]:
+def _ends(positions: range) -> tuple[int, int]:
     return positions[0], positions[-1]
 
 
@@ -41,7 +41,7 @@ def analyse(job: Job) -> Analyses:
             job.y,
             freq=schedule.dates.period,
             start=schedule.dates.pair(0),
-            span=ends(schedule.estimation),
+            span=_ends(schedule.estimation),
             estimate=job.estimate,
             maxiter=job.maxiter,
         )
@@ -52,10 +52,10 @@ def analyse(job: Job) -> Analyses:
             check = fit.check(lags if 0 < lags <= min(math.ceil(fit.nobs / 4), fit.nefobs - 1) else None)
     if schedule.smoothing:
         with groups["smooth"].blamed():
-            smooth = fit.smooth(span=ends(schedule.smoothing))
+            smooth = fit.smooth(span=_ends(schedule.smoothing))
     if schedule.ahead:
         with groups["forecast"].blamed():
-            forecast = fit.forecast(len(schedule.ahead), level=schedule.level, span=ends(schedule.known))
+            forecast = fit.forecast(len(schedule.ahead), level=schedule.level, span=_ends(schedule.known))
     return Analyses(data, fit, check, smooth, forecast)
 
 

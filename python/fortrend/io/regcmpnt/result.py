@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fortrend.io.regcmpnt.analyses import Analyses, ends
-from fortrend.io.regcmpnt.job import Job
-from fortrend.io.regcmpnt.record import as_record
-from fortrend.regcomponent import Decomposition, RegComponentFit, RegComponentForecast, ResidualCheck
-from fortrend.regcomponent.display import Report
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from fortrend.io.regcmpnt.analyses import Analyses
+    from fortrend.io.regcmpnt.job import Job
+    from fortrend.regcomponent import Decomposition, RegComponentFit, RegComponentForecast, ResidualCheck
+    from fortrend.regcomponent.display import Report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,6 +77,8 @@ class NamelistResult:
         >>> round(ft.run_namelist("examples/nile.nml", write=False).to_dict()["loglik"], 3)
         -632.546
         """
+        from fortrend.io.regcmpnt.record import as_record
+
         return as_record(self._job, self._done)
 
     def plot(self) -> Figure:
@@ -88,8 +90,8 @@ class NamelistResult:
         """
         schedule = self._job.schedule
         if self.fit is not None:
-            span = ends(schedule.known or schedule.smoothing or schedule.estimation)
-            return self.fit.plot(len(schedule.ahead), level=schedule.level, span=span)
+            span = schedule.known or schedule.smoothing or schedule.estimation
+            return self.fit.plot(len(schedule.ahead), level=schedule.level, span=(span[0], span[-1]))
         from fortrend.plotting.figure import DATA, new_figure, plain, time_axis
 
         figure, grid = new_figure(1, 1, (9, 4))

@@ -9,8 +9,8 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import BinaryIO
 
-from fortrend._series.checks import flag
 from fortrend.io.atomic import replacing
 from fortrend.io.regcmpnt.analyses import analyse
 from fortrend.io.regcmpnt.datafiles import find, read_text
@@ -21,42 +21,26 @@ from fortrend.io.regcmpnt.result import NamelistResult
 from fortrend.io.regcmpnt.saved import saved_files
 
 
-def run_namelist(path: str | os.PathLike[str], *, write: bool = True) -> NamelistResult:
-    """Run an input file of the Census Bureau's REGCMPNT program.
-
-    Parameters
-    ----------
-    path : str or path
-        The file; ``.nml`` may be left off. Its data files are looked for in the working folder, and then
-        beside it.
-    write : bool
-        Whether to write the report ``name.out`` and the tables that the file asks for. They go beside the
-        input, and replace earlier ones only if the whole run succeeds.
-
-    Raises
-    ------
-    ValueError
-        For a mistake in the file, with its line, group and argument.
-
-    Examples
-    --------
-    >>> ft.run_namelist("examples/airline")
-    <NamelistResult of examples/airline.nml: 144 values, loglik 244.6965, AIC 987.196>
-    """
-    write, file = flag(write, "write"), _locate(Path(path))
+def run_file(path: Path, write: bool) -> NamelistResult:
+    file = _locate(path)
     with file.open("rb") as stream:
         text = read_text(stream, str(file))
-    return run_text(text, Source(str(file), file.parent), file if write else None)
+    return _run(text, Source(str(file), file.parent), file if write else None)
 
 
-def run_text(text: str, source: Source, file: Path | None) -> NamelistResult:
+def run_stream(stream: BinaryIO, name: str) -> NamelistResult:
+    """With no name to give the outputs, none are written."""
+    return _run(read_text(stream, name), Source(name, Path()), None)
+
+
+def _run(text: str, source: Source, file: Path | None) -> NamelistResult:
     """``file`` is the input that the outputs are named after, or None to write nothing."""
     try:
         job = read_job(text, source)
         folder = file and _table_folder(job.groups["series"])
     finally:  # a skipped group often explains an error
         for warning in source.warnings:
-            warnings.warn(warning, stacklevel=3)
+            warnings.warn(warning, stacklevel=4)
     done = analyse(job)
     tables = {}
     with job.groups.blamed():
