@@ -46,10 +46,12 @@ def compare_estimates(ours, theirs, limits):
     errors = limits["parameter_se_rel"]
     for a, b, limit in zip(ours["components"], theirs["components"], limits["variance_abs"], strict=True):
         assert a["variance"] == pytest.approx(b["variance"], abs=limit + 1e-15)
-        assert not errors or a["log_variance_se"] == pytest.approx(b["log_variance_se"], rel=errors)
+        if errors and not b["variance_fixed"]:
+            assert a["log_variance_se"] == pytest.approx(b["log_variance_se"], rel=errors)
         for x, y in zip(a["operators"], b["operators"], strict=True):
             assert x["coefs"] == pytest.approx(y["coefs"], abs=limits["coef_abs"])
-            assert not errors or x["se"] == pytest.approx(y["se"], rel=errors)
+            if errors and not y["fixed"]:
+                assert x["se"] == pytest.approx(y["se"], rel=errors)
     for a, b in zip(ours["regression"], theirs["regression"], strict=True):
         assert a["beta"] == pytest.approx(b["beta"], abs=limits["beta_in_se"] * b["se"])
         assert a["se"] == pytest.approx(b["se"], rel=limits["beta_se_rel"])

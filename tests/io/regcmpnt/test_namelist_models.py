@@ -206,6 +206,7 @@ def test_results_pickle_and_escape_titles(run):
         ("&forecast maxlead=1 origin=1955,1 span=1950,1,1956,1 /", "span ends in 1956.01"),
         ("&forecast maxlead=1 probability=95 /", "probability: must lie between 0 and 1"),
         ("&arima order=0 1 /", "needs all three"),
+        ("&arima sorder=0 1 13 /", "sorder: a coefficient at lag 156 cannot be estimated from 144 values"),
         ("&arima macoefs=.5 /", "macoefs: has 1 values, but order calls for 0"),
         ("&arima order=3 0 0 arlags=1 2 /", "arlags: the largest is 2"),
         ("&arima order=1 0 0 fix=t var=1 /", "fix: needs the values to hold in arcoefs"),

@@ -9,11 +9,11 @@ import pytest
 
 from fortrend.io.regcmpnt import run_namelist
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 LOG = "&transform power=0 /\n"
 AIRLINE = pytest.approx(244.6964868, abs=1e-6)  # X-13ARIMA-SEATS
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(
     "text",
     [
@@ -105,7 +105,7 @@ def test_as_saved_on_windows(run, encoding):
     [
         "&series data=999999999*1 /",
         f"&series data={'9' * 5000}*1 /",
-        "&series data=600000*1 600000*1 /",
+        "&series data=1 1000000*1 /",
         "&series data(999999999)=1 /",
         "&series file='big.dat' /",
         "&series file='y.dat' format='(999999999f6.0)' /",

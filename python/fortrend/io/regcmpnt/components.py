@@ -11,6 +11,8 @@ from fortrend.io.regcmpnt.schedule import Schedule
 from fortrend.regcomponent import ARIMA
 
 _DEFAULT_COEFFICIENT = 0.1
+_MAX_DEGREE = 400
+_MAX_FREE = 50
 _FACTORS = {
     "ar": ("ar", "order", 0),
     "ma": ("ma", "order", 2),
@@ -73,7 +75,7 @@ def read_components(
     names = distinct([group.get("title", f"component {j}") for j, group in enumerate(groups, 1)])
     components = []
     for j, group in enumerate(groups):
-        options = _polynomials(group, schedule.dates.period, searched) | _variance(group, groups[0])
+        options = _polynomials(group, schedule, searched) | _variance(group, groups[0])
         if group.get("fix") and ("var" in group or "tau" in group):
             options["fixed"].append("variance")
         if group.get("const") and j not in varying:
@@ -89,7 +91,8 @@ def _estimates_diff(group: Group) -> bool:
     return "diffcoefs" in group and not group.get("difffixed", True)
 
 
-def _polynomials(group: Group, period: int, searched: bool) -> dict[str, Any]:
+def _polynomials(group: Group, schedule: Schedule, searched: bool) -> dict[str, Any]:
+    period, length = schedule.dates.period, len(schedule.estimation)
     order, seasonal = orders(group, "order"), orders(group, "sorder")
     if any(seasonal) and period == 1:
         raise group.error("sorder", "needs seasonal data, but the period in &series is 1")
@@ -97,12 +100,20 @@ def _polynomials(group: Group, period: int, searched: bool) -> dict[str, Any]:
     for prefix, (name, key, place) in _FACTORS.items():
         lags, coefs, count = _factor(group, prefix, key, orders(group, key)[place])
         fixing = next((flag for flag in (f"{prefix}fixed", "fix") if group.get(flag)), None)
+        degree = orders(group, key)[place]
+        degree *= period if key == "sorder" and (not lags or degree < period) else 1
+        if degree > _MAX_DEGREE or (count > _MAX_FREE and not fixing):
+            raise group.error(
+                key, f"the limits of a factor are lag {_MAX_DEGREE} and {_MAX_FREE} free coefficients"
+            )
+        if searched and not fixing and degree >= length:
+            raise group.error(key, f"a coefficient at lag {degree} cannot be estimated from {length} values")
         if count and fixing:
             if not coefs:
                 raise group.error(fixing, f"needs the values to hold in {prefix}coefs")
             options["fixed"].append(name)
         if count and not coefs and not searched:
-            coefs = [_DEFAULT_COEFFICIENT] * min(count, 10_000)
+            coefs = [_DEFAULT_COEFFICIENT] * count
         options |= {name: coefs, f"{name}_lags": lags}
     lags, coefs, _ = _factor(group, "diff", "order", order[1])
     if lags and not coefs:

@@ -24,10 +24,12 @@ _DECIMAL_COMMAS = re.compile(r"(?:\s*+[-+]?\d++(?:,\d++)?[ \t]*+(?:\n|\Z)){3,}+\
 
 
 def read_text(stream: BinaryIO, name: str) -> str:
-    data = stream.read((_MAX_MEGABYTES << 20) + 1)
-    if len(data) > _MAX_MEGABYTES << 20:
-        raise ValueError(f"{name} is larger than the limit of {_MAX_MEGABYTES} MB")
-    return decode_text(data, name)
+    megabytes = []
+    while megabyte := stream.read(1 << 20):
+        megabytes.append(megabyte)
+        if len(megabytes) > _MAX_MEGABYTES:
+            raise ValueError(f"{name} is larger than the limit of {_MAX_MEGABYTES} MB")
+    return decode_text(b"".join(megabytes), name)
 
 
 def find(name: str, folder: Path) -> Path | None:
