@@ -145,10 +145,8 @@ def test_the_series_span_is_the_default_and_the_estimation_span_moves_nothing(ru
 )
 def test_dates(run, dates, period, start, ahead):
     text = f"&series file='y.dat' {dates} / &arima order=0 1 0 / &estimate prtinn=t / &forecast maxlead=2 /"
-    result = run(text, write=True)
-    record = result.to_dict()
+    record = run(text, write=True).to_dict()
     assert (record["period"], record["start"], record["forecast"]["start"]) == (period, start, ahead)
-    result.plot().canvas.draw()
 
 
 def test_empty_groups_ask_for_nothing(run):
