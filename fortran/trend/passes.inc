@@ -24,6 +24,9 @@
     ! The local level filter forgets its slope each period and reads it anew, as the drift.
     stiffness = weight * (job%order - 1)
     call reset(s)
+    damp = 0
+    pull = 0
+    noise = 0
     tile = 0
     tally = 0
     tally(:, 4) = 1
@@ -46,11 +49,11 @@
         else if (job%one_sided) then
           call filtered(s, job%want, tile(:, t - start + 1))
         else
-          if (t > from) path(:, 3, t - from + 1) = damp
-          if (t > from) path(:, 4, t - from + 1) = pull
+          path(:, 3, t - from + 1) = damp
+          path(:, 4, t - from + 1) = pull
           path(:, 2, t - from + 1) = s%slope
           path(:, 1, t - from + 1) = s%level
-          if (job%want == want_spread .and. t > from) path(:, 1, t - from + 1) = noise
+          if (job%want == want_spread) path(:, 1, t - from + 1) = noise
         end if
       end do
       if (job%one_sided .and. job%want /= want_likelihood) then

@@ -238,9 +238,10 @@ class _Rows(_Calendar):
         self.days = stamps.to_numpy().astype("M8[D]")
         steps = np.diff(self.days)
         self.daily = not steps.size or steps.min() == _DAY
-        self.week = np.isin(np.arange(7), stamps.day_of_week)
+        week = np.isin(np.arange(7), stamps.day_of_week)
         if len(index) < 10:
-            self.week[:5] = True
+            week[:5] = True
+        self.week = week.astype(int)
 
     def _place(self, date: pd.Period | pd.Timestamp) -> int | None:
         if isinstance(date, pd.Period):

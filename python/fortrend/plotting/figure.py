@@ -37,7 +37,12 @@ def time_axis(values: Any, start: int = 0) -> Any:
     """Horizontal coordinates for a result: its dates if it has any, else positions from ``start``."""
     index = getattr(values, "index", None)
     if is_instance(index, "pandas", "PeriodIndex"):
-        return values.index.to_timestamp().to_numpy()
+        periods = values.index
+        if periods.year.min() > 1678 and periods.year.max() < 2200:
+            return periods.to_timestamp().to_numpy()
+        # Timestamps do not reach this far: a namelist without dates starts in the year 1.
+        days = periods.asfreq("D", how="start")
+        return np.asarray(days.year + (days.day_of_year - 1) / 366)
     if is_instance(index, "pandas", "Index") and values.index.dtype.kind in "iufM":
         return values.index.to_numpy()
     return np.arange(start, start + len(values))
