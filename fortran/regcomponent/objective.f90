@@ -85,7 +85,7 @@ contains
       end do
       if (self%stationary) call toeplitz_sums(self%toeplitz, self%model, values(:, 1:used), log_det, squares)
       do i = 1, used
-        if (.not. squares(i) > 0) cycle
+        if (.not. squares(i) >= 0) cycle
         twice = squares(i)
         if (self%concentrated) twice = self%effective * (1 + log(squares(i) / self%effective))
         twice = twice + log_det(i) + self%effective * log_two_pi
@@ -104,7 +104,7 @@ contains
     integer :: anchors(self%model%diffuse), width, i, status, place
 
     log_det = 0
-    squares = 0
+    squares = -1
     width = self%model%diffuse + self%model%columns
     allocate (r(width, width), stat=status)
     if (status /= 0) status = status_no_memory

@@ -81,25 +81,26 @@ contains
   end subroutine retreat
 
   ! With K = u / f: r += Z (v / f - K'r) and N = (I - Z K') N (I - K Z') + Z Z' / f.
+  ! The second factor is applied to the rounded result of the first, and so removes its error. Multiplied
+  ! out, the product would lose all accuracy after a long gap.
   pure subroutine take_in(filter, h, u, f, back)
     type(filter_type), intent(in) :: filter
     real(dp), intent(in) :: h(:), u(filter%rows), f
     real(dp), intent(inout) :: back(filter%rows, filter%m)
 
-    real(dp) :: w(filter%rows), corner
+    real(dp) :: w(filter%rows)
     integer :: j, m
 
     m = filter%m
     call combine(filter%rows, m, back, u, w)
     w(m + 1:) = w(m + 1:) + u(m + 1:)
-    w = w / f
-    corner = (1 + dot_product(u(1:m), w(1:m))) / f
     do j = 1, size(h)
-      w(filter%head(j)) = w(filter%head(j)) - h(j) * corner / 2
+      back(:, filter%head(j)) = back(:, filter%head(j)) - (h(j) / f) * w
     end do
+    w(1:m) = matmul(u(1:m), back(1:m, :))
+    w(filter%head(:size(h))) = w(filter%head(:size(h))) - h
     do j = 1, size(h)
-      back(:, filter%head(j)) = back(:, filter%head(j)) - h(j) * w
-      back(filter%head(j), :) = back(filter%head(j), :) - h(j) * w(1:m)
+      back(filter%head(j), :) = back(filter%head(j), :) - (h(j) / f) * w(1:m)
     end do
   end subroutine take_in
 

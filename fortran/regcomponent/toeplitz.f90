@@ -95,7 +95,7 @@ contains
   end subroutine close_toeplitz
 
   ! For up to `lanes` parameter vectors, the log determinant of the covariance matrix and the generalised
-  ! residual sum of squares, which is not positive where the parameters are impossible.
+  ! residual sum of squares, which is negative where the parameters are impossible.
   subroutine toeplitz_sums(self, model, values, log_det, squares)
     type(toeplitz_type), intent(inout) :: self
     type(model_type), intent(in) :: model
@@ -131,7 +131,7 @@ contains
                self%ahead, self%gram, log_det, possible)
     call eliminate(model%columns, self%gram, possible)
     log_det = log_det + (model%n - model%diffuse) * log(total)
-    squares = merge(self%gram(:, model%columns, model%columns) / total, 0.0_dp, possible)
+    squares = merge(max(self%gram(:, model%columns, model%columns), 0.0_dp) / total, -1.0_dp, possible)
   end subroutine toeplitz_sums
 
   ! The autocovariances of the differenced series, and the product of all AR factors.

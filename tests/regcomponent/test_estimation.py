@@ -235,3 +235,10 @@ def test_a_fit_that_stops_early_says_so(passengers, maxiter):
     assert (fit.converged, fit.iterations) == (False, maxiter)
     assert "DID NOT CONVERGE" in fit.summary()
     assert "did not converge" in repr(fit)
+
+
+@pytest.mark.parametrize("gap", [3.0, np.nan])
+def test_a_constant_series_under_a_known_sampling_error(gap):
+    fit = RegComponent([ARIMA((0, 1, 0)), ARIMA(variance=1, fixed=True)]).fit([3.0] * 8 + [gap, 3.0])
+    assert fit.converged
+    assert variances(fit).tolist() == [0, 1]

@@ -1,5 +1,6 @@
 """Spans, forecasts, adjusted series, checks, reports and pictures."""
 
+import dataclasses
 import pickle
 
 import numpy as np
@@ -159,3 +160,13 @@ def test_pictures(fit):
     np.testing.assert_array_equal(figure.axes[0].lines[1].get_ydata(), fit.forecast(12).mean)
     np.testing.assert_array_equal(figure.axes[1].lines[0].get_ydata(), fit.smooth()["level"])
     assert [len(result.plot().axes) for result in (fit.smooth(), fit.forecast(1), fit.check())] == [5, 1, 4]
+
+
+def test_a_long_gap_at_the_start_costs_no_accuracy(fit):
+    y = np.random.default_rng(0).normal(size=60).cumsum()
+    model = RegComponent([dataclasses.replace(arima, variance=0.1) for arima in fit.model.components])
+    short, long = (
+        model.fit(np.append([np.nan] * gap, y), freq=4, estimate=False).smooth() for gap in (3, 1000)
+    )
+    np.testing.assert_allclose(long.stderr[-63:], short.stderr, rtol=1e-4)
+    np.testing.assert_allclose(long.mean[-63:], short.mean, atol=1e-8)

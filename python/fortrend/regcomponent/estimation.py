@@ -66,12 +66,12 @@ class _Problem:
         self.anchors = first.anchors
         spread = first.r[-1, -1] / math.sqrt(self.nefobs)
         rounding = 4e-16 * np.abs(window.z[scaled.observed]).max() / scaled.unit
-        if self.free.any() and spread * deviations.max() <= max(rounding, 1e-14):
+        if self.concentrated and spread * deviations.max() <= max(rounding, 1e-14):
             raise ValueError(
                 f"nothing is left of {scaled.describe()} after the differences and regressors, "
                 "so there is no variance to estimate"
             )
-        deviations[self.free] *= spread
+        deviations[self.free] *= spread or 1.0
         self.basis: Floats = np.empty((0, 0))
         self.first_beta: Floats = np.empty(0)
         if design.free:

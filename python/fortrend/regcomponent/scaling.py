@@ -40,9 +40,10 @@ class Scaled:
         require_memory(6 * len(window.z) * (len(beta) + len(structure.names) + 2), "this model")
         self.complete = self.count == len(window.z)
         rows = slice(None) if self.complete else self.observed
-        z = window.z - window.regressors @ beta if len(beta) else window.z
-        self.centre = 0.0 if structure.level is None else float(z[rows][0])
-        z = z - self.centre
+        with np.errstate(over="ignore", invalid="ignore"):
+            z = window.z - window.regressors @ beta if len(beta) else window.z
+            self.centre = 0.0 if structure.level is None else float(z[rows][0])
+            z = z - self.centre
         self.unit = float(np.abs(z[rows]).max()) or 1.0
         if not 1e-150 < self.unit < 1e150:
             raise ValueError(

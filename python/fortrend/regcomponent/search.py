@@ -104,11 +104,10 @@ def _from_scatter(system: System, best: Climb, neutral: Floats, maxiter: int) ->
 def _from_faces(system: System, best: Climb, neutral: Floats, maxiter: int) -> Climb:
     """Climb with each component in turn nearly switched off, in case the others can take over its part.
 
-    A level and a slope often give two maxima that way. Components whose scales vary do not.
+    A level and a slope often give two maxima that way, and so do the coefficients of similar regressors.
     """
     plan, c = system.plan, system.plan.coefficients
-    steady = (system.scales == system.scales[0]).all(axis=0).tolist()
-    rivals = [c + j for j, constant in enumerate(steady) if constant and plan.free[c + j]]
+    rivals = [place for place in range(c, len(neutral)) if plan.free[place]]
     if len(rivals) < 2:
         return best
     shares = best.point[rivals] / neutral[rivals]
