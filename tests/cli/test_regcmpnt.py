@@ -9,7 +9,7 @@ import pytest
 CASES = Path(__file__).parents[1] / "regcomponent" / "cases"
 EXTERNAL = "06-survey-sampling-error"
 DESCRIPTIVE = {"case", "description", "source", "data", "notes", "maximum", "tolerance", "time_ms"}
-GOOD = "&series data=1 3 2 5 4 7 9 8 start=1990 / &arima order=0 1 0 /"
+GOOD = "&series data=1 3 2 5 4 7 9 8 / &arima order=0 1 0 /"
 
 
 def layout(value):
@@ -105,7 +105,7 @@ def test_standard_input_gives_the_report_on_standard_output(fortrend, monkeypatc
 
 def test_plots(fortrend):
     Path("a.nml").write_text(GOOD)
-    Path("b.nml").write_text("&series data=1 2 3 start=1990,1 /")
+    Path("b.nml").write_text("&series data=1 2 3 period=12 /")
     assert fortrend("regcmpnt a --plot one.svg").status == fortrend("regcmpnt a b --plot all.svg").status == 0
     assert "standardized innovations" in Path("one.svg").read_text()
     assert {path.name for path in Path().glob("*.svg")} == {"one.svg", "all-a.svg", "all-b.svg"}

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import fortrend as ft
-from fortrend.io.regcmpnt import run_namelist
 
 CASES = Path(__file__).parents[2] / "regcomponent" / "cases"
 
@@ -28,7 +27,7 @@ def run(tmp_path, monkeypatch):
         if "series" not in text.lower():
             text = f"&series start=1949,1 file='y.dat' /\n{text}"
         Path("ex.nml").write_text(text, encoding="utf-8")
-        return run_namelist("ex", write=write)
+        return ft.run_namelist("ex", write=write)
 
     return run
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fortrend.io.regcmpnt import run_namelist
+import fortrend as ft
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -87,9 +87,9 @@ def test_the_working_folder_comes_before_the_input_s(run):
     Path("in").mkdir()
     Path("in/a.nml").write_text("&series file='x.dat' /")
     Path("in/x.dat").write_text("1")
-    assert run_namelist("in/a").series.tolist() == [1]
+    assert ft.run_namelist("in/a").series.tolist() == [1]
     Path("x.dat").write_text("2")
-    assert run_namelist("in/a").series.tolist() == [2]
+    assert ft.run_namelist("in/a").series.tolist() == [2]
     assert Path("in/a.out").exists()
 
 

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import fortrend as ft
-from fortrend.io.regcmpnt import run_namelist
 from fortrend.io.regcmpnt.saved import exponential
 
 SAVING = "&series start=1949,1 file='y.dat' {} / &arima order=0 1 1 / &smooth estimate=t /"
@@ -34,7 +33,7 @@ def test_numbers_are_written_as_fortran_does(value, text):
 
 
 def test_tables_on_the_transformed_scale_hold_the_original_s_numbers(case):
-    run_namelist(case(12))
+    ft.run_namelist(case(12))
     expected = json.loads(Path("expected.json").read_text())
     for key, mean, variance, first in (
         ("smooth", "est", "var", "2001.01"),

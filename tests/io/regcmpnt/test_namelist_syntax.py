@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from fortrend.io.regcmpnt import run_namelist
+import fortrend as ft
 
 LOG = "&transform power=0 /\n"
 AIRLINE = pytest.approx(244.6964868, abs=1e-6)  # X-13ARIMA-SEATS
@@ -96,7 +96,7 @@ def test_mistakes(run, text, message):
 def test_as_saved_on_windows(run, encoding):
     text = f"&series title='Größe €' start=1949,1 file='.\\y.dat' /\n{LOG}&arima order=0 1 1 sorder=0 1 1 /"
     Path("EX.NML").write_text(text.upper().replace("GRÖSSE", "Größe"), encoding, newline="\r\n")
-    assert run_namelist("EX").fit.loglik == AIRLINE
+    assert ft.run_namelist("EX").fit.loglik == AIRLINE
     assert "Größe €" in Path("EX.out").read_text("utf-8")
 
 
@@ -116,6 +116,7 @@ def test_as_saved_on_windows(run, encoding):
         "&regression nuser=999999999 /",
         "&forecast maxlead=999999999 /",
         "&arima /" * 2000,
+        "&arima var=" + "," * 100_000,
     ],
     ids=lambda text: text[:50],
 )
@@ -171,7 +172,7 @@ def test_a_mutated_file_runs_or_is_refused_by_name(case, number):
     for _ in range(40):
         path.write_text(mutated(text, rng), encoding="utf-8")
         try:
-            assert run_namelist(path, write=False).to_dict()["nobs"] > 0
+            assert ft.run_namelist(path, write=False).to_dict()["nobs"] > 0
         except ValueError as error:
             assert str(error).startswith("input.nml"), path.read_text("utf-8")
             refused += 1

@@ -12,7 +12,7 @@ from fortrend.regcomponent import ARIMA
 
 _DEFAULT_COEFFICIENT = 0.1
 _MAX_DEGREE = 400
-_MAX_FREE = 50
+_MAX_FREE = 26
 _FACTORS = {
     "ar": ("ar", "order", 0),
     "ma": ("ma", "order", 2),

@@ -158,6 +158,8 @@ class Group:
         values, used = self._values.setdefault(key, []), 0
         for item in items:
             used += item.repeat
+            if item.text is None and used > len(places) + MAX_LIST:
+                raise self.error(key, "has far more unset values than the limit of its array", item.line)
             if item.text is None:
                 continue
             try:
