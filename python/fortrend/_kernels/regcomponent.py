@@ -171,6 +171,11 @@ class System:
         if stationary:
             self.cost = len(columns) * (plan.states + columns.shape[1] + 5) * (columns.shape[1] + 2)
 
+    @property
+    def iteration_cost(self) -> int:
+        """Rough operations for one iteration of the search."""
+        return self.cost * (sum(self.plan.free) + 3) ** 2 // 2
+
     def evaluate(self, points: Floats) -> Floats:
         """Minus the log-likelihood at each row, a point of the search."""
         cost = self.cost * len(points)
@@ -186,7 +191,7 @@ class System:
         steps = np.full(len(point), 2e-4)
         deviations = point[self.plan.coefficients :]
         steps[self.plan.coefficients :] *= deviations + 0.01 * deviations.max()
-        cost = self.cost * (sum(self.plan.free) + 3) ** 2 // 2
+        cost = self.iteration_cost
         path: list[float] = []
         while True:
             limit = min(maxiter - max(len(path) - 1, 0), int(_BRIEF // cost) + 1, _STRETCH)

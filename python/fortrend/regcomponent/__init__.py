@@ -1,7 +1,5 @@
 """Regression with ARIMA component errors."""
 
-import importlib
-
 from fortrend.regcomponent.arima import ARIMA
 from fortrend.regcomponent.estimates import Component, Operator
 from fortrend.regcomponent.estimation import ConvergenceWarning, IdentificationWarning
@@ -9,8 +7,6 @@ from fortrend.regcomponent.fit import RegComponentFit
 from fortrend.regcomponent.model import RegComponent
 from fortrend.regcomponent.paths import Decomposition, RegComponentForecast
 from fortrend.regcomponent.residuals import ResidualCheck
-
-importlib.import_module("fortrend.regressors")
 
 __all__ = [
     "ARIMA",

@@ -14,6 +14,8 @@ _BETTER = 1e-7
 """A gain in log-likelihood below this is rounding error."""
 _DISTINCT = 1e-3
 """Searches that end further apart than this have certainly found two."""
+_BUDGET = 3e9
+"""Operations, a second or two, after which no third or later scattered start is tried."""
 _PATIENT = 50
 """A limit on iterations below this asks for an early stop, not for a search elsewhere."""
 
@@ -89,12 +91,13 @@ def _from_scatter(system: System, best: Climb, neutral: Floats, maxiter: int) ->
     planned = _scattered_count(system.plan)
     if not planned:
         return best
-    most = 3 * planned + 3
+    most, spent = 3 * planned + 3, 0
     points = scattered_points(system.plan, neutral, 4 * most - 8)
     for number, row in enumerate(np.argsort(system.evaluate(points))[:most]):
-        if number == planned:
+        if number == planned or (number > 1 and spent > _BUDGET):
             break
         other = system.climb(points[row], maxiter)
+        spent += len(other.path) * system.iteration_cost
         if abs(other.objective - best.objective) > _DISTINCT:
             planned = most
         best = _better(best, other)
