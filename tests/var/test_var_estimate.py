@@ -58,6 +58,12 @@ def test_no_lags(macro, constant):
     assert not fit.irf_bands(2, replications=20, rng=0).upper[1].any()
 
 
+def test_a_long_sample_agrees_with_least_squares(random_model):
+    y, _ = random_model(3, 4).simulate(10_000, rng=0)
+    expected = np.linalg.lstsq(regressors(y, 4), y[4:])[0]
+    assert_allclose(stacked(ft.VAR.estimate(y, 4).model), expected, atol=1e-12)
+
+
 def test_units_and_a_large_mean_do_not_matter(macro):
     units = np.array([1e-9, 1.0, 1e12])
     plain, fit = ft.VAR.estimate(macro, 2), ft.VAR.estimate((macro + 1e6) * units, 2)

@@ -153,8 +153,11 @@ def _checked(table: Table) -> Table:
 
 
 def triangle_of(table: Floats) -> Floats:
-    """The square R of a QR factorisation."""
-    r = np.asarray(np.linalg.qr(table, mode="r"))
+    """The square R of a QR factorisation. A long table is taken in blocks of rows that stay in cache."""
+    size = max(8 * table.shape[1], 32768 // table.shape[1])
+    r = table[:0]
+    for first in range(0, len(table), size):
+        r = np.asarray(np.linalg.qr(np.vstack([r, table[first : first + size]]), mode="r"))
     return np.vstack([r, np.zeros((r.shape[1] - len(r), r.shape[1]))])
 
 
