@@ -4,8 +4,9 @@ Threads live for one call. A pool would not survive a fork, and starting a threa
 any work that is worth sharing.
 """
 
+import _thread
+import contextlib
 import os
-import threading
 from collections.abc import Callable
 
 from fortrend._series.checks import whole_number
@@ -45,8 +46,9 @@ def run_tasks(task: Callable[[int], object], count: int, threads: int) -> None:
         return
 
     queue = iter(range(count))
-    lock = threading.Lock()
+    lock = _thread.allocate_lock()
     errors: dict[int, BaseException] = {}
+    busy = [_thread.allocate_lock() for _ in range(min(threads, count) - 1)]
 
     def work() -> None:
         while not errors:
@@ -59,19 +61,21 @@ def run_tasks(task: Callable[[int], object], count: int, threads: int) -> None:
             except Exception as error:
                 errors[number] = error
 
-    started = []
+    def assist(working: _thread.LockType) -> None:
+        with working:
+            work()
+
+    # threading.Thread would wait for each thread to start and to end, a tenth of a millisecond each time.
+    # Here only a running task is waited for: a thread that comes late finds nothing left to do.
     try:
-        for _ in range(min(threads, count) - 1):
-            helper = threading.Thread(target=work)
-            try:
-                helper.start()
-            except RuntimeError:  # the system has no more threads to give; do with fewer
-                break
-            started.append(helper)
+        with contextlib.suppress(RuntimeError):  # the system has no more threads to give; do with fewer
+            for working in busy:
+                _thread.start_new_thread(assist, (working,))
         work()
     except BaseException as interrupt:
         errors[-1] = interrupt
-    for helper in started:
-        helper.join()
+    for working in busy:
+        with working:
+            pass
     if errors:
         raise errors[min(errors)]

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -64,13 +65,14 @@ def test_ctrl_c_stops_it(macro, workers, request):
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     fit, counts, timer = ft.VAR.estimate(macro, 8), [], threading.Timer(0.1, _thread.interrupt_main)
-    before = threading.active_count()
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         fit.irf_bands(1, replications=2_000_000, workers=workers, progress=counts.append)
     timer.join()
     assert sum(counts) < 1_000_000
-    assert threading.active_count() == before
+    used = time.process_time()
+    time.sleep(0.3)
+    assert time.process_time() - used < 0.25  # no thread works on
 
 
 def test_too_many_replications_are_refused(macro):

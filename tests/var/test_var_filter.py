@@ -129,7 +129,7 @@ def test_innovations_are_a_copy_without_scaling(random_model):
 @pytest.mark.parametrize(("n", "p", "paths"), [(3, 4, 1100), (3, 4, 33), (9, 9, 70)])
 def test_workers_change_no_bit(random_model, monkeypatch, n, p, paths):
     monkeypatch.setattr(kernels, "_THREAD_WORK", 1)
-    model, z = random_model(n, p), kernels.normals(np.random.default_rng(7), (20, n, paths))
+    model, z = random_model(n, p), kernels.normals(np.random.default_rng(7), (20, n, paths))[0]
     expected = model.filter(z, workers=1)
     for workers in (1, 2, 5, -1):
         assert_array_equal(model.simulate(20, paths=paths, rng=7, workers=workers), expected)

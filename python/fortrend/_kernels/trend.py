@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fortrend._kernels.buffers import touch
 from fortrend._kernels.build import core
 from fortrend._kernels.status import check
 from fortrend._series.arrays import Floats, Ints
@@ -97,7 +98,10 @@ def complete_panel(
             )
 
     tasks = -(-pieces // size)
-    run_tasks(task, tasks, thread_count(workers, min(tasks, y.size // _TASK)))
+    threads = thread_count(workers, min(tasks, y.size // _TASK))
+    if inner > 1:
+        touch([trend.reshape(-1), cycle.reshape(-1)], threads)
+    run_tasks(task, tasks, threads)
     return np.flatnonzero(failed)
 
 

@@ -1,12 +1,12 @@
 """The VAR kernels: the filter, its random numbers, the regression and the bootstrap."""
 
-import ctypes
 import math
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fortrend._kernels.buffers import aligned, touch, two_outputs
 from fortrend._kernels.build import MAX_LENGTH, core
 from fortrend._kernels.status import check
 from fortrend._series.arrays import Floats, Ints
@@ -22,18 +22,10 @@ _THREAD_WORK = 8_000_000  # multiply-adds that pay for starting a thread
 _TASK_WORK = 2_000_000_000  # multiply-adds between chances to notice Ctrl-C
 
 
-def _aligned(shape: tuple[int, ...], order: Literal["C", "F"] = "F") -> Floats:
-    """An empty array that starts on a cache line, so that no vector straddles two."""
-    size = math.prod(shape)
-    room = np.empty(size + 8)
-    skip = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) % 64 // 8
-    return room[skip : skip + size].reshape(shape, order=order)
-
-
 def _packed(matrix: Floats, height: int) -> Floats:
     """(equation in its block, term, block), with zeros after the last equation."""
     groups = -(-len(matrix) // height)
-    packed = _aligned((height, matrix.shape[1], groups))
+    packed = aligned((height, matrix.shape[1], groups))
     packed[...] = (
         np.pad(matrix, ((0, groups * height - len(matrix)), (0, 0)))
         .reshape(groups, height, -1)
@@ -66,17 +58,20 @@ class Recursion:
         overwrite: bool = True,
         deterministic: bool = True,
         workers: int | None = 1,
+        room: Floats | None = None,
     ) -> tuple[Floats, Floats]:
         """Responses and innovations, in the memory order of ``z``.
 
         ``z`` is (time, series, path), contiguous in either order, and with ``overwrite`` it becomes the
-        innovations. ``y0`` is (lag, series, page), with one page or one a path.
+        innovations, and the responses go into ``room`` if given. ``y0`` is (lag, series, page), with one page or one a path.
         """
         (steps, n, paths), p = z.shape, self._p
         shares, threads = _share_paths(z.shape, p, workers)
         order: Literal["C", "F"] = "C" if z.flags.c_contiguous else "F"
-        y = _aligned(z.shape, order)
-        e = z if overwrite else _aligned(z.shape, order)
+        fresh = [aligned((z.size,)) if room is None else room] if overwrite else list(two_outputs(z.size))
+        if order == "C":
+            touch(fresh, threads)
+        y, e = fresh[0].reshape(z.shape, order=order), z if overwrite else fresh[1].reshape(z.shape, order=order)
 
         # A term costs about 6 cycles for a tile of paths, and 4 for one path's block of equations.
         wide = 6 * math.ceil(n / _DEPTH) < 4 * math.ceil(n / _LANES) * paths
@@ -95,7 +90,7 @@ class Recursion:
         def windowed(task: int) -> None:
             stride = np.array([n * paths, paths, 1] if order == "C" else [1, steps, steps * n], np.int64)
             chunk = min(steps, max(p, 8, _WINDOW // (n * width)))
-            window = _aligned((width, n, p + 3 * chunk))
+            window = aligned((width, n, p + 3 * chunk))
             window[...] = 0  # spare lanes must hold numbers that are quick to work with
             layout = *shares[task], stride, width, chunk, window
             check(core.var_recursion.var_filter_windowed(*model, *data, start, *layout))
@@ -118,13 +113,16 @@ def _share_paths(shape: tuple[int, ...], p: int, workers: int | None) -> tuple[l
     return [(ends[task] + 1, ends[task + 1]) for task in range(tasks)], threads
 
 
-def normals(generator: np.random.Generator, shape: tuple[int, ...], workers: int | None = 1) -> Floats:
-    """Standard normal numbers, quicker than NumPy's. Seeded results depend on every choice made here.
+def normals(
+    generator: np.random.Generator, shape: tuple[int, ...], workers: int | None = 1
+) -> tuple[Floats, Floats]:
+    """Standard normal numbers, quicker than NumPy's, and flat room for as many responses.
 
+    Seeded results depend on every choice made here.
     The generator seeds a stream for each stretch of the array, so threads can fill them in any order.
     """
     size = math.prod(shape)
-    values = _aligned((size + size % 2,))
+    values, room = two_outputs(size + size % 2)
     seeds = generator.integers(2**32, size=(math.ceil(size / _STREAM), 4), dtype=np.uint32)
 
     def fill(task: int) -> None:
@@ -132,7 +130,7 @@ def normals(generator: np.random.Generator, shape: tuple[int, ...], workers: int
         box_muller(np.random.Generator(np.random.SFC64(seeds[task])).random(out=stretch))
 
     run_tasks(fill, len(seeds), thread_count(workers, size // _STREAM))
-    return values[:size].reshape(shape)
+    return values[:size].reshape(shape), room[:size]
 
 
 def box_muller(values: Floats) -> None:

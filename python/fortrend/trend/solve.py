@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fortrend._kernels import trend as kernels
+from fortrend._kernels.buffers import two_outputs
 from fortrend._kernels.trend import NO_TUNES, STIFFEST, Terms, Tunes, Want
 from fortrend._series.arrays import Floats, Ints
 from fortrend._series.containers import Ragged
@@ -52,7 +53,7 @@ def solve(
         found = best_lambda(problem.terms, batch, problem.workers)
         lamb = batch.by_shape(found * problem.unit)
     own = _own_lambda(problem, batch, lamb)
-    trend, cycle = np.empty_like(batch.y), np.empty_like(batch.y)
+    trend, cycle = two_outputs(len(batch.y))
 
     if _uniform(problem) and np.ndim(lamb) == 0 and not isinstance(batch, RaggedBatch):
         y, *outputs = (flat.reshape(-1, batch.length, batch.stride) for flat in (batch.y, trend, cycle))

@@ -128,8 +128,8 @@ def simulate_paths(
     start = presample(model, y0, shape[2], x is not None)
     dates = start.dates(steps)
     regressors = unbroken(predictors(model, x, steps, dates), "a simulation")
-    z = normals(np.random.default_rng(rng), shape, workers)
-    y, e = recursion.run(z, start.values, regressors, start.time, workers=workers)
+    z, room = normals(np.random.default_rng(rng), shape, workers)
+    y, e = recursion.run(z, start.values, regressors, start.time, workers=workers, room=room)
     warn_of_overflow(y)
     if paths is not None:
         return y, e
