@@ -1,24 +1,35 @@
 """Run the benchmarks and print their tables as Markdown."""
 
 import argparse
-import importlib
-import pkgutil
 
 import fortrend as ft
-from benchmarks import growth, rows, speed
+from benchmarks import accuracy, cluster, growth, speed
+from benchmarks.rows import regcomponent, tables, trend, var
 
 
 def main() -> None:
+    rows = [*trend.ROWS, *var.ROWS, *regcomponent.ROWS, *tables.ROWS]
+    rows.sort(key=lambda row: not row.key.isdigit())
+    others = {
+        "growth": lambda: growth.report([*trend.GROWTH, *var.GROWTH, *regcomponent.GROWTH]),
+        "accuracy": accuracy.report,
+        "cluster": cluster.report,
+    }
+    names = [*dict.fromkeys(row.key for row in rows), *others]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("only", nargs="*", help="row numbers or growth")
-    only = parser.parse_args().only
-    modules = [
-        importlib.import_module(f"{rows.__name__}.{m.name}") for m in pkgutil.iter_modules(rows.__path__)
-    ]
+    parser.add_argument("only", nargs="*", metavar="NAME", help=f"any of {', '.join(names)}; by default all")
+    chosen = parser.parse_args().only or names
+    if unknown := set(chosen) - set(names):
+        parser.error(f"{unknown.pop()} is not one of {', '.join(names)}")
+
     ft.show_config()
-    speed.report(row for module in modules for row in module.ROWS if not only or row.key in only)
-    if not only or "growth" in only:
-        growth.report(case for module in modules for case in getattr(module, "GROWTH", ()))
+    if rows := [row for row in rows if row.key in chosen]:
+        print()
+        speed.report(rows)
+    for name, report in others.items():
+        if name in chosen:
+            print()
+            report()
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@
     real(dp), intent(in) :: stiffness(lanes)
     real(dp), intent(out) :: damp(lanes), pull(lanes), noise(lanes)
 
-    real(dp) :: total, keep, share
+    real(dp) :: total, keep
     integer :: l
 
     if (s%slope_fixed) then
@@ -57,58 +57,107 @@
       end do
       s%level_fixed = s%pinned
     else
-      do l = 1, lanes
-        total = s%w_slope(l) + stiffness(l)
-        share = 1 / total
-        keep = stiffness(l) * share
-        noise(l) = 1 / (total + s%w_level(l) * s%tilt(l)**2)
-        pull(l) = s%w_level(l) * s%tilt(l) * noise(l)
-        s%w_level(l) = s%w_level(l) * total * noise(l)
-        s%tilt(l) = 1 + s%tilt(l) * keep
-        damp(l) = s%w_slope(l) * share + pull(l) * s%tilt(l)
-        s%w_slope(l) = s%w_slope(l) * keep
-      end do
+      call loosen(stiffness, s%tilt, s%w_level, s%w_slope, damp, pull, noise)
     end if
     s%level = s%level + s%slope
     s%slope_fixed = .false.
     s%pinned = .false.
   end subroutine advance
 
+  ! What moving on does to finite weights.
+  elemental subroutine loosen(stiffness, tilt, w_level, w_slope, damp, pull, noise)
+    real(dp), intent(in) :: stiffness
+    real(dp), intent(inout) :: tilt, w_level, w_slope
+    real(dp), intent(out) :: damp, pull, noise
+
+    real(dp) :: total, share, keep
+
+    total = w_slope + stiffness
+    share = 1 / total
+    keep = stiffness * share
+    noise = 1 / (total + w_level * tilt**2)
+    pull = w_level * tilt * noise
+    w_level = w_level * total * noise
+    tilt = 1 + tilt * keep
+    damp = w_slope * share + pull * tilt
+    w_slope = w_slope * keep
+  end subroutine loosen
+
+  ! What a reading of the level with weight w does to a belief with finite weights. `precision` is 1 over
+  ! the variance of the innovation `error`: zero in a gap or the diffuse start.
+  elemental subroutine absorb(w, error, level, slope, tilt, w_level, w_slope, precision)
+    real(dp), intent(in) :: w, error
+    real(dp), intent(inout) :: level, slope, tilt, w_level, w_slope
+    real(dp), intent(out) :: precision
+
+    real(dp) :: total, gain, keep, carried, share, turn
+
+    total = w_level + w
+    gain = w / max(total, tiny(w))
+    keep = w_level / max(total, tiny(w))
+    ! What the level cannot absorb is a reading of the slope, with this weight.
+    carried = w * keep
+    precision = carried * w_slope
+    w_slope = w_slope + carried * tilt**2
+    share = 1 / max(w_slope, tiny(w))
+    precision = precision * share
+    turn = carried * tilt * share * error
+    w_level = total
+    tilt = tilt * keep
+    slope = slope + turn
+    level = level + (gain * error + tilt * turn)
+  end subroutine absorb
+
   ! Take in a soft reading of the level; NaN is no reading.
   pure subroutine observe_level(s, y, weight, error, precision)
     type(belief), intent(inout) :: s
     real(dp), intent(in) :: y(lanes), weight
-    real(dp), intent(out) :: error(lanes)      ! the innovation
-    real(dp), intent(out) :: precision(lanes)  ! 1 / its variance: zero in a gap or the diffuse start
+    real(dp), intent(out) :: error(lanes), precision(lanes)
 
-    real(dp) :: w(lanes), total, gain, keep, carried, share, turn
-    integer :: l
+    real(dp) :: w(lanes)
 
     w = merge(weight, 0.0_dp, y == y)
-    error = y - s%level
-    error = merge(error, 0.0_dp, y == y)
+    error = merge(y - s%level, 0.0_dp, y == y)
     if (s%level_fixed .or. s%slope_fixed) then
       call observe_constrained(s, w, error)
       precision = 0
-      return
+    else
+      call absorb(w, error, s%level, s%slope, s%tilt, s%w_level, s%w_slope, precision)
     end if
-    do l = 1, lanes
-      total = s%w_level(l) + w(l)
-      gain = w(l) / max(total, tiny(w))
-      keep = s%w_level(l) / max(total, tiny(w))
-      ! What the level cannot absorb is a reading of the slope, with this weight.
-      carried = w(l) * keep
-      precision(l) = carried * s%w_slope(l)
-      s%w_slope(l) = s%w_slope(l) + carried * s%tilt(l)**2
-      share = 1 / max(s%w_slope(l), tiny(w))
-      precision(l) = precision(l) * share
-      turn = carried * s%tilt(l) * share * error(l)
-      s%w_level(l) = total
-      s%tilt(l) = s%tilt(l) * keep
-      s%slope(l) = s%slope(l) + turn
-      s%level(l) = s%level(l) + (gain * error(l) + s%tilt(l) * turn)
-    end do
   end subroutine observe_level
+
+  ! An ordinary period, with no tune at work: advance, renew_slope at order 1, and observe_level in
+  ! one loop, which halves the loads and stores.
+  pure subroutine plain_period(s, lamb, order, drift, y, weight, step)
+    type(belief), intent(inout) :: s
+    real(dp), intent(in) :: lamb(lanes), drift, y(lanes), weight
+    integer, intent(in) :: order
+    real(dp), intent(out) :: step(lanes, 4)  ! level, slope, damp, pull
+
+    real(dp) :: w(lanes), reading(lanes), level, slope, tilt, w_level, w_slope, noise, precision, second
+    integer :: l
+
+    w = merge(weight, 0.0_dp, y == y)
+    reading = merge(y, 0.0_dp, y == y)
+    second = order - 1
+    do l = 1, lanes
+      tilt = s%tilt(l)
+      w_level = s%w_level(l)
+      w_slope = s%w_slope(l)
+      call loosen(second * lamb(l), tilt, w_level, w_slope, step(l, 3), step(l, 4), noise)
+      w_slope = w_slope + (1 - second) * lamb(l)
+      slope = second * s%slope(l) + drift
+      level = s%level(l) + slope
+      call absorb(w(l), reading(l) - level, level, slope, tilt, w_level, w_slope, precision)
+      s%level(l) = level
+      s%slope(l) = slope
+      s%tilt(l) = tilt
+      s%w_level(l) = w_level
+      s%w_slope(l) = w_slope
+      step(l, 1) = level
+      step(l, 2) = slope
+    end do
+  end subroutine plain_period
 
   ! The same where a hard tune has fixed the level or the slope, so that only the other can move.
   pure subroutine observe_constrained(s, w, error)
@@ -138,6 +187,16 @@
     s%w_slope = s%w_slope + weight
     call turn_slope(s, weight / s%w_slope * (value - s%slope))
   end subroutine observe_slope
+
+  ! The same for a slope of which nothing was known.
+  pure subroutine renew_slope(s, value, weight)
+    type(belief), intent(inout) :: s
+    real(dp), intent(in) :: value, weight(lanes)
+
+    s%w_slope = weight
+    s%level = s%level + (value - s%slope)
+    s%slope = value
+  end subroutine renew_slope
 
   pure subroutine turn_slope(s, turn)
     type(belief), intent(inout) :: s

@@ -9,6 +9,7 @@ module information_many
   public :: lanes, run_group
 
   integer, parameter :: lanes = 32
+  integer, parameter :: pitch = 40  ! between periods in a tile: a power of two would crowd a few cache sets
   include "belief_type.inc"
 
 contains

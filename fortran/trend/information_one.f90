@@ -8,7 +8,7 @@ module information_one
   private
   public :: lanes, run_group
 
-  integer, parameter :: lanes = 1
+  integer, parameter :: lanes = 1, pitch = 1
   include "belief_type.inc"
 
 contains

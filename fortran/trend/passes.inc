@@ -14,10 +14,12 @@
     real(dp), intent(out) :: outcome(:, :)
 
     type(belief) :: s
-    real(dp) :: tile(lanes, chunk), tally(lanes, 4)
+    real(dp) :: tile(pitch, chunk), tally(lanes, 4)
     real(dp), dimension(lanes) :: weight, stiffness, damp, pull, noise, error, precision
-    integer :: from, to, start, stop, t, next
+    integer :: from, to, start, stop, t, k, next
+    logical :: smoothing, tuned
 
+    smoothing = job%want == want_trend .and. .not. job%one_sided
     call period_range(group, tune_at, from, to)
     weight = lamb(1)
     weight(:size(lamb)) = lamb
@@ -27,7 +29,7 @@
     damp = 0
     pull = 0
     noise = 0
-    tile = 0
+    tile(:, :min(chunk, to - from + 1)) = 0  ! lanes without a series must hold numbers
     tally = 0
     tally(:, 4) = 1
     next = 1
@@ -35,25 +37,28 @@
       stop = min(start + chunk - 1, to)
       call gather(job, y, group, start, stop, tile)
       do t = start, stop
-        if (t > from) call advance(s, stiffness, damp, pull, noise)
-        if (job%order == 1) call observe_slope(s, drift(min(t, job%drifts)), weight)
-        if (next <= job%tunes) then
-          if (tune_at(next) == t) then
-            call observe_tunes(s, tunes(:, next))
-            next = next + 1
-          end if
+        k = t - start + 1
+        tuned = next <= job%tunes
+        if (tuned) tuned = tune_at(next) == t
+        if (smoothing .and. t > from .and. .not. (tuned .or. s%level_fixed .or. s%slope_fixed)) then
+          call plain_period(s, weight, job%order, drift(min(t, job%drifts)), tile(:lanes, k), &
+                            gamma(min(t, job%gammas)), path(:, :, t - from + 1))
+          cycle
         end if
-        call observe_level(s, tile(:, t - start + 1), gamma(min(t, job%gammas)), error, precision)
+        if (t > from) call advance(s, stiffness, damp, pull, noise)
+        if (job%order == 1) call renew_slope(s, drift(min(t, job%drifts)), weight)
+        if (tuned) call observe_tunes(s, tunes(:, next))
+        if (tuned) next = next + 1
+        call observe_level(s, tile(:lanes, k), gamma(min(t, job%gammas)), error, precision)
         if (job%want == want_likelihood) then
           call add_innovation(error, precision, tally)
         else if (job%one_sided) then
-          call filtered(s, job%want, tile(:, t - start + 1))
+          call filtered(s, job%want, tile(:lanes, k))
         else
+          path(:, 1, t - from + 1) = merge(s%level, noise, smoothing)
+          path(:, 2, t - from + 1) = s%slope
           path(:, 3, t - from + 1) = damp
           path(:, 4, t - from + 1) = pull
-          path(:, 2, t - from + 1) = s%slope
-          path(:, 1, t - from + 1) = s%level
-          if (job%want == want_spread) path(:, 1, t - from + 1) = noise
         end if
       end do
       if (job%one_sided .and. job%want /= want_likelihood) then
@@ -126,7 +131,7 @@
     real(dp), intent(in) :: path(lanes, 4, from:to)
     real(dp), intent(inout) :: first_out(job%firsts), second_out(job%seconds)
 
-    real(dp) :: tile(lanes, chunk)
+    real(dp) :: tile(pitch, chunk)
     real(dp), dimension(lanes) :: x1, x2, b1, b2  ! the distances x1 and b1, or the factor's two rows
     integer :: start, stop, t, next
 
@@ -150,10 +155,10 @@
           end if
         end if
         if (job%want == want_trend) then
-          tile(:, t - start + 1) = path(:, 1, t) + x1
+          tile(:lanes, t - start + 1) = path(:, 1, t) + x1
           if (t > from) call step_back(path(:, :, t), path(:, :, t - 1), x1, b1)
         else
-          tile(:, t - start + 1) = sqrt(x1**2 + x2**2)
+          tile(:lanes, t - start + 1) = sqrt(x1**2 + x2**2)
           if (t > from) call step_back_factor(path(:, :, t), x1, x2, b1, b2)
         end if
       end do
@@ -204,7 +209,7 @@
     real(dp), intent(in) :: y(job%total)
     type(series), intent(in) :: group(:)
     integer, intent(in) :: start, stop
-    real(dp), intent(inout) :: tile(lanes, start:stop)
+    real(dp), intent(inout) :: tile(pitch, start:stop)
 
     integer(i8) :: at
     integer :: l, t
@@ -212,7 +217,7 @@
     if (side_by_side(group)) then
       do t = start, stop
         at = group(1)%origin + t * job%stride
-        tile(:, t) = y(at:at + lanes - 1)
+        tile(:lanes, t) = y(at:at + lanes - 1)
       end do
       return
     end if
@@ -230,26 +235,29 @@
     real(dp), intent(in) :: y(job%total)
     type(series), intent(in) :: group(:)
     integer, intent(in) :: start, stop
-    real(dp), intent(in) :: tile(lanes, start:stop)
+    real(dp), intent(in) :: tile(pitch, start:stop)
     real(dp), intent(inout) :: first_out(job%firsts), second_out(job%seconds)
 
-    integer(i8) :: at
-    integer :: l, t
+    integer(i8) :: at, to
+    integer :: l, t, first, last
 
     if (side_by_side(group)) then
       do t = start, stop
         at = group(1)%origin + t * job%stride
-        first_out(at:at + lanes - 1) = tile(:, t)
-        if (job%want == want_trend) second_out(at:at + lanes - 1) = y(at:at + lanes - 1) - tile(:, t)
+        first_out(at:at + lanes - 1) = tile(:lanes, t)
+        if (job%want == want_trend) second_out(at:at + lanes - 1) = y(at:at + lanes - 1) - tile(:lanes, t)
       end do
       return
     end if
     do l = 1, size(group)
-      do t = max(start, group(l)%first), min(stop, group(l)%last)
-        at = group(l)%origin + t * job%stride
-        first_out(at) = tile(l, t)
-        if (job%want == want_trend) second_out(at) = y(at) - tile(l, t)
-      end do
+      first = max(start, group(l)%first)
+      last = min(stop, group(l)%last)
+      at = group(l)%origin + first * job%stride
+      to = group(l)%origin + last * job%stride
+      first_out(at:to:job%stride) = tile(l, first:last)
+      if (job%want == want_trend) then
+        second_out(at:to:job%stride) = y(at:to:job%stride) - first_out(at:to:job%stride)
+      end if
     end do
   end subroutine scatter
 

@@ -14,7 +14,7 @@ module trend_request
   real(dp), parameter, public :: undetermined = 1  ! too few readings for a two-sided trend, which is void
   real(dp), parameter, public :: not_finite = 2    ! an infinite value, or overflow
 
-  integer, parameter, public :: chunk = 64  ! periods copied in or out at once
+  integer, parameter, public :: chunk = 256 ! periods copied in or out at once
 
   type request
     integer :: order  ! 1 local level, 2 Hodrick-Prescott

@@ -187,6 +187,12 @@ contains
         from(l) = int(mod(piece, cuts)) * stretch + 1
         skip(l) = max(0, min(from(l) - 1 - halo, n - length))
       end do
+      ! Where every lane has a gap, a glance at each saves the sweep.
+      do l = 1, lanes
+        if (all(spoilt(y(skip(l) + 1:skip(l) + length, series(l))) == 0)) exit
+        failed(series(l)) = 1
+      end do
+      if (l > lanes) cycle
       do q = 1, quads
         l = 4 * q - 3
         call interleave(length, y(skip(l) + 1, series(l)), y(skip(l + 1) + 1, series(l + 1)), &

@@ -7,9 +7,8 @@ from typing import Literal
 import numpy as np
 
 from fortrend._series.arrays import Floats
-from fortrend._threads import run_tasks
 
-_LINE, _PAGE = 8, 512  # values in a cache line and in a page of memory
+_LINE = 8  # values in a cache line
 
 
 def aligned(shape: tuple[int, ...], order: Literal["C", "F"] = "F") -> Floats:
@@ -31,14 +30,3 @@ def two_outputs(size: int) -> tuple[Floats, Floats]:
     padded = size + -size % _LINE
     both = aligned((2 * padded,))
     return both[:size], both[padded : padded + size]
-
-
-def touch(arrays: list[Floats], threads: int) -> None:
-    """Have the system map the memory of new, flat arrays, each thread a part.
-
-    Threads that share every row of an output would otherwise queue for each fresh page together.
-    """
-    part = 1 << 20
-    if threads > 1 and len(arrays[0]) > 2 * part:
-        parts = [array[at : at + part : _PAGE] for array in arrays for at in range(0, len(array), part)]
-        run_tasks(lambda number: parts[number].fill(0), len(parts), threads)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fortrend._kernels.buffers import touch
 from fortrend._kernels.build import core
 from fortrend._kernels.status import check
 from fortrend._series.arrays import Floats, Ints
@@ -98,10 +97,7 @@ def complete_panel(
             )
 
     tasks = -(-pieces // size)
-    threads = thread_count(workers, min(tasks, y.size // _TASK))
-    if inner > 1:
-        touch([trend.reshape(-1), cycle.reshape(-1)], threads)
-    run_tasks(task, tasks, threads)
+    run_tasks(task, tasks, thread_count(workers, min(tasks, y.size // _TASK)))
     return np.flatnonzero(failed)
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fortrend._kernels.buffers import aligned, touch, two_outputs
+from fortrend._kernels.buffers import aligned, two_outputs
 from fortrend._kernels.build import MAX_LENGTH, core
 from fortrend._kernels.status import check
 from fortrend._series.arrays import Floats, Ints
@@ -68,10 +68,10 @@ class Recursion:
         (steps, n, paths), p = z.shape, self._p
         shares, threads = _share_paths(z.shape, p, workers)
         order: Literal["C", "F"] = "C" if z.flags.c_contiguous else "F"
-        fresh = [aligned((z.size,)) if room is None else room] if overwrite else list(two_outputs(z.size))
-        if order == "C":
-            touch(fresh, threads)
-        y, e = fresh[0].reshape(z.shape, order=order), z if overwrite else fresh[1].reshape(z.shape, order=order)
+        if overwrite:
+            y, e = (aligned((z.size,)) if room is None else room).reshape(z.shape, order=order), z
+        else:
+            y, e = (flat.reshape(z.shape, order=order) for flat in two_outputs(z.size))
 
         # A term costs about 6 cycles for a tile of paths, and 4 for one path's block of equations.
         wide = 6 * math.ceil(n / _DEPTH) < 4 * math.ceil(n / _LANES) * paths

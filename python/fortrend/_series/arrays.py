@@ -16,7 +16,11 @@ _KINDS = {"c": "complex numbers", "M": "dates", "m": "durations", "V": "records"
 def is_instance(value: object, module: str, *classes: str) -> bool:
     """``isinstance`` against classes of a library, which is not imported just to find out."""
     loaded = sys.modules.get(module)
-    return isinstance(value, tuple(getattr(loaded, name, ()) for name in classes))
+    if loaded is not None:
+        for name in classes:
+            if isinstance(value, getattr(loaded, name, ())):
+                return True
+    return False
 
 
 def is_pandas(value: object) -> bool:

@@ -23,7 +23,7 @@ def _used(codes: Any, labels: pd.Index) -> tuple[Any, pd.Index]:
     return (codes, labels) if used.all() else ((np.cumsum(used) - 1)[codes], labels[used])
 
 
-def _periods(index: pd.MultiIndex, level: int) -> tuple[Ints, Timeline]:
+def _periods(index: pd.MultiIndex, level: int) -> tuple[Any, Timeline]:
     """Each row's position on the timeline that all entities' dates make together."""
     codes, dates = _used(index.codes[level], index.levels[level])
     if isinstance(dates, pd.CategoricalIndex):
@@ -35,7 +35,7 @@ def _periods(index: pd.MultiIndex, level: int) -> tuple[Ints, Timeline]:
         )
     order = dates.argsort()
     timeline = timeline_of(dates[order])
-    position = np.empty(len(dates), np.int64)
+    position = np.empty(len(dates), np.min_scalar_type(-timeline.length))  # a row each, so keep it narrow
     position[order] = np.arange(len(dates)) if timeline.rows is None else timeline.rows
     return position[codes], timeline
 
@@ -70,7 +70,7 @@ class LongTable(Container):
         super().__init__((width, len(self.entities), timeline.length), 2, timeline)
         self.ragged, self.slots = self._arrange(entity, position)
 
-    def _arrange(self, entity: Any, position: Ints) -> tuple[Ragged, Ints | None]:
+    def _arrange(self, entity: Any, position: Any) -> tuple[Ragged, Ints | None]:
         """The layout, and each row's slot unless the rows already stand in order with none absent."""
         count = len(self.entities)
         ends = np.flatnonzero(entity[1:] != entity[:-1])
@@ -79,8 +79,8 @@ class LongTable(Container):
             follows[ends] = True
             if follows.all():
                 bounds = np.concatenate([[0], ends + 1, [len(entity)]])
-                return Ragged(bounds, position[bounds[:-1]]), None
-        entity = entity.astype(np.intp)
+                return Ragged(bounds, position[bounds[:-1]].astype(np.int64)), None
+        entity, position = entity.astype(np.intp), position.astype(np.int64)
         first, last = np.full(count, self.timeline.length), np.zeros(count, np.int64)
         np.minimum.at(first, entity, position)
         np.maximum.at(last, entity, position)

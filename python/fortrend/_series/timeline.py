@@ -41,7 +41,7 @@ class Timeline:
 
     def position(self, key: Any, name: str) -> int:
         """The position that a date or position stands for; ``name`` is the argument it came in."""
-        if isinstance(key, numbers.Integral) and not isinstance(key, bool):
+        if isinstance(key, int | np.integer) and not isinstance(key, bool):
             return int(key)
         if isinstance(key, numbers.Number):
             raise TypeError(f"{name}: {key!r} is neither a date nor a whole position")

@@ -68,10 +68,10 @@ def _value_and_weight(tune: Any, log: bool) -> tuple[float, float] | None:
     """None for a blank."""
     if isinstance(tune, Soft):
         value, weight = float(tune.value), float(tune.weight)
-    elif tune is None or is_instance(tune, "pandas.api.typing", "NAType"):
-        return None
     elif isinstance(tune, numbers.Complex) and not isinstance(tune, bool):
         value, weight = float(tune.real), 1 / float(tune.imag) if tune.imag else math.inf
+    elif tune is None or is_instance(tune, "pandas.api.typing", "NAType"):
+        return None
     else:
         raise TypeError(f"must be a number or ft.Soft(value, weight), not {tune!r}")
     if math.isnan(value):
@@ -153,7 +153,8 @@ def _by_series(given: Any, name: str) -> dict[Any, Any] | None:
         return {key: part.droplevel(entity) for key, part in groups}
     if not isinstance(given, Mapping):
         return None
-    nested = [isinstance(value, Mapping) or is_pandas(value) for value in given.values()]
+    one_of_each_type = {type(value): value for value in given.values()}.values()
+    nested = [isinstance(value, Mapping) or is_pandas(value) for value in one_of_each_type]
     if any(nested) and not all(nested):
         raise ValueError(f"{name} mixes dates with column names; give tunes for all columns, or by column")
     return dict(given) if any(nested) else None
