@@ -1,15 +1,25 @@
 """Python threads over kernels that release the GIL.
 
-Threads live for one call. A pool would not survive a fork, and starting a thread costs little beside
-any work that is worth sharing.
+Starting a thread costs a tenth of a short filter, so one that has helped lingers for a moment in case
+there is another call, then ends. No work ever depends on a helper arriving, and a forked child starts
+with none.
 """
 
 import _thread
 import contextlib
+import functools
 import os
+import queue
 from collections.abc import Callable
 
 from fortrend._series.checks import whole_number
+
+_LINGER = 0.1  # seconds
+_Inbox = queue.SimpleQueue[Callable[[], None]]
+_idle: list[_Inbox] = []
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
 
 
 def usable_cores() -> int:
@@ -34,6 +44,31 @@ def thread_count(workers: int | None, useful: int) -> int:
     return max(1, min(useful, count))
 
 
+def _serve(inbox: _Inbox) -> None:
+    while True:
+        try:
+            job = inbox.get(timeout=_LINGER)
+        except queue.Empty:
+            with contextlib.suppress(ValueError):  # a caller has just taken this inbox, and will fill it
+                _idle.remove(inbox)
+                return
+        else:
+            job()
+            del job  # it holds the caller's arrays
+            _idle.append(inbox)
+
+
+def _hand_over(job: Callable[[], None]) -> None:
+    """Give a job to an idle helper or a new one. threading.Thread would wait for the new one to start."""
+    try:
+        _idle.pop().put(job)
+    except IndexError:
+        inbox = _Inbox()
+        inbox.put(job)
+        with contextlib.suppress(RuntimeError):  # the system has no more threads to give; do with fewer
+            _thread.start_new_thread(_serve, (inbox,))
+
+
 def run_tasks(task: Callable[[int], object], count: int, threads: int) -> None:
     """Call ``task(0)`` to ``task(count - 1)``, on the calling thread and ``threads - 1`` more.
 
@@ -45,7 +80,7 @@ def run_tasks(task: Callable[[int], object], count: int, threads: int) -> None:
             task(number)
         return
 
-    queue = iter(range(count))
+    numbers = iter(range(count))
     lock = _thread.allocate_lock()
     errors: dict[int, BaseException] = {}
     busy = [_thread.allocate_lock() for _ in range(min(threads, count) - 1)]
@@ -53,7 +88,7 @@ def run_tasks(task: Callable[[int], object], count: int, threads: int) -> None:
     def work() -> None:
         while not errors:
             with lock:
-                number = next(queue, None)
+                number = next(numbers, None)
             if number is None:
                 return
             try:
@@ -65,12 +100,10 @@ def run_tasks(task: Callable[[int], object], count: int, threads: int) -> None:
         with working:
             work()
 
-    # threading.Thread would wait for each thread to start and to end, a tenth of a millisecond each time.
-    # Here only a running task is waited for: a thread that comes late finds nothing left to do.
+    # Only a running task is waited for: a helper that comes late finds nothing left to do.
     try:
-        with contextlib.suppress(RuntimeError):  # the system has no more threads to give; do with fewer
-            for working in busy:
-                _thread.start_new_thread(assist, (working,))
+        for working in busy:
+            _hand_over(functools.partial(assist, working))
         work()
     except BaseException as interrupt:
         errors[-1] = interrupt
