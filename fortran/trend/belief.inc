@@ -85,16 +85,16 @@
 
   ! What a reading of the level with weight w does to a belief with finite weights. `precision` is 1 over
   ! the variance of the innovation `error`: zero in a gap or the diffuse start.
-  elemental subroutine absorb(w, error, level, slope, tilt, w_level, w_slope, precision)
+  elemental subroutine absorb(w, error, old, new, level, slope, tilt, w_level, w_slope, precision)
     real(dp), intent(in) :: w, error
+    real(dp), intent(in) :: old, new  ! in the ratio of w_level to w
     real(dp), intent(inout) :: level, slope, tilt, w_level, w_slope
     real(dp), intent(out) :: precision
 
-    real(dp) :: total, gain, keep, carried, share, turn
+    real(dp) :: gain, keep, carried, share, turn
 
-    total = w_level + w
-    gain = w / max(total, tiny(w))
-    keep = w_level / max(total, tiny(w))
+    gain = new / max(old + new, tiny(w))
+    keep = old / max(old + new, tiny(w))
     ! What the level cannot absorb is a reading of the slope, with this weight.
     carried = w * keep
     precision = carried * w_slope
@@ -102,7 +102,7 @@
     share = 1 / max(w_slope, tiny(w))
     precision = precision * share
     turn = carried * tilt * share * error
-    w_level = total
+    w_level = w_level + w
     tilt = tilt * keep
     slope = slope + turn
     level = level + (gain * error + tilt * turn)
@@ -114,7 +114,7 @@
     real(dp), intent(in) :: y(lanes), weight
     real(dp), intent(out) :: error(lanes), precision(lanes)
 
-    real(dp) :: w(lanes)
+    real(dp) :: w(lanes), old(lanes)
 
     w = merge(weight, 0.0_dp, y == y)
     error = merge(y - s%level, 0.0_dp, y == y)
@@ -122,7 +122,8 @@
       call observe_constrained(s, w, error)
       precision = 0
     else
-      call absorb(w, error, s%level, s%slope, s%tilt, s%w_level, s%w_slope, precision)
+      old = s%w_level
+      call absorb(w, error, old, w, s%level, s%slope, s%tilt, s%w_level, s%w_slope, precision)
     end if
   end subroutine observe_level
 
@@ -134,7 +135,7 @@
     integer, intent(in) :: order
     real(dp), intent(out) :: step(lanes, 4)  ! level, slope, damp, pull
 
-    real(dp) :: w(lanes), reading(lanes), level, slope, tilt, w_level, w_slope, noise, precision, second
+    real(dp) :: w(lanes), reading(lanes), second, old, new, level, slope, tilt, w_level, w_slope, noise, precision
     integer :: l
 
     w = merge(weight, 0.0_dp, y == y)
@@ -144,11 +145,14 @@
       tilt = s%tilt(l)
       w_level = s%w_level(l)
       w_slope = s%w_slope(l)
+      ! The weights' ratio before loosen divides, so that the two divisions need not wait for each other.
+      old = w_level * (w_slope + second * lamb(l))
+      new = w(l) * (w_slope + second * lamb(l) + w_level * tilt**2)
       call loosen(second * lamb(l), tilt, w_level, w_slope, step(l, 3), step(l, 4), noise)
       w_slope = w_slope + (1 - second) * lamb(l)
       slope = second * s%slope(l) + drift
       level = s%level(l) + slope
-      call absorb(w(l), reading(l) - level, level, slope, tilt, w_level, w_slope, precision)
+      call absorb(w(l), reading(l) - level, old, new, level, slope, tilt, w_level, w_slope, precision)
       s%level(l) = level
       s%slope(l) = slope
       s%tilt(l) = tilt
