@@ -13,8 +13,8 @@ ROOT = Path(__file__).resolve().parents[1]
 WAYS = ("sdist", "wheel", "git", "editable")
 
 
-def run(*command: str | Path, cwd: Path) -> None:
-    subprocess.run(command, cwd=cwd, check=True)
+def run(*command: object, cwd: Path) -> None:
+    subprocess.run(list(map(str, command)), cwd=cwd, check=True)
 
 
 def lowest_versions() -> list[str]:
@@ -28,7 +28,7 @@ def check(way: str, python: str, pins: list[str], folder: Path) -> None:
     run("git", "clone", "--quiet", ROOT, clone, cwd=folder)
     run(python, "-m", "venv", "venv", cwd=folder)
     scripts = folder / "venv" / "bin"
-    pip = (scripts / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *pins)
+    pip = (str(scripts / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *pins)
     if way == "git":
         run(*pip, f"git+{clone.as_uri()}", cwd=folder)
     elif way == "editable":

@@ -22,9 +22,10 @@ from numpy.typing import ArrayLike
 
 from fortrend._series.arrays import is_pandas
 from fortrend._series.checks import real_number, whole_number
-from fortrend.regcomponent import almanac, effects
-from fortrend.regcomponent.axis import Track
-from fortrend.regcomponent.effects import Regressor
+from fortrend.regcomponent import _almanac as almanac
+from fortrend.regcomponent import _effects as effects
+from fortrend.regcomponent._axis import Track
+from fortrend.regcomponent._effects import Regressor
 
 __all__ = [
     "Regressor",

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import fortrend as ft
-from fortrend.cli.cats import main
+from fortrend.cli._cats import main
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ import pytest
 
 import fortrend as ft
 from fortrend.cli import main
-from fortrend.cli.console import progress, run_guarded
+from fortrend.cli._console import progress, run_guarded
 
 
 @pytest.mark.parametrize("command", [["fortrend"], [sys.executable, "-m", "fortrend"]])

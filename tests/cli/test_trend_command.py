@@ -189,7 +189,7 @@ def test_an_interrupted_run_leaves_the_old_output(fortrend, monkeypatch):
         yield "date\n"
         signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr("fortrend.io.tables.writer.csv_lines", lines)
+    monkeypatch.setattr("fortrend.io._tables.writer.csv_lines", lines)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     status = fortrend("hpf gdp.csv -o old.csv", old="kept").status
     signal.signal(signal.SIGINT, handler)

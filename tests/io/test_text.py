@@ -1,6 +1,6 @@
 import pytest
 
-from fortrend.io.text import decode_text
+from fortrend.io._text import decode_text
 
 TEXT = "Datum;BIP (€)\n2020;1,5\n"
 

@@ -28,7 +28,7 @@ def days(period):
 def test_day_counts(freq):
     index = pd.period_range("2090-02", periods=60, freq=freq) if freq != "M" else MONTHS
     ours = matrix([r.trading_day(), r.length_of_month()], index)
-    counts = np.array([np.bincount(days(period).dayofweek) for period in index])
+    counts = np.array([np.bincount(days(period).day_of_week) for period in index])
     np.testing.assert_array_equal(ours.iloc[:, :6], counts[:, :6] - counts[:, 6:])
     np.testing.assert_array_equal(ours.iloc[:, 6], counts.sum(axis=1) - (30.4375 if freq == "M" else 91.3125))
 
@@ -40,7 +40,7 @@ def test_leap_year():
 
 @pytest.mark.parametrize("day", [1, 15, 30])
 def test_stock_trading_day(day):
-    weekdays = np.array([days(month)[:day][-1].dayofweek for month in MONTHS])[:, None]
+    weekdays = np.array([days(month)[:day][-1].day_of_week for month in MONTHS])[:, None]
     np.testing.assert_array_equal(
         matrix(r.stock_trading_day(day)), (weekdays == np.arange(6)) * 1 - (weekdays == 6)
     )

@@ -109,6 +109,7 @@ def test_ctrl_c_stops_a_fit_that_would_take_many_minutes(length, period):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
+@pytest.mark.own_allocator
 def test_a_failed_allocation_in_the_core_is_a_memory_error():
     script = """
         import resource

@@ -81,6 +81,7 @@ def test_too_many_replications_are_refused(macro):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
+@pytest.mark.own_allocator
 def test_allocation_failure_in_the_core_is_a_memory_error():
     script = """
 import resource

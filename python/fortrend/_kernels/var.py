@@ -1,5 +1,7 @@
 """The VAR kernels: the filter, its random numbers, the regression and the bootstrap."""
 
+from __future__ import annotations
+
 import math
 from typing import Literal
 
@@ -62,8 +64,9 @@ class Recursion:
     ) -> tuple[Floats, Floats]:
         """Responses and innovations, in the memory order of ``z``.
 
-        ``z`` is (time, series, path), contiguous in either order, and with ``overwrite`` it becomes the
-        innovations, and the responses go into ``room`` if given. ``y0`` is (lag, series, page), with one page or one a path.
+        ``z`` is (time, series, path), contiguous in either order. With ``overwrite`` it becomes the
+        innovations, and the responses go into ``room`` if that is given. ``y0`` is (lag, series, page),
+        with one page or one a path.
         """
         (steps, n, paths), p = z.shape, self._p
         shares, threads = _share_paths(z.shape, p, workers)
@@ -145,8 +148,9 @@ def solve(triangle: Floats, pins: Floats, nobs: int) -> tuple[Floats, Floats, bo
     coefficient is free.
     """
     b = np.empty(pins.shape, order="F")
+    k, n = pins.shape
     covariance, _, settled, status, place = core.var_regression.var_solve(
-        *pins.shape, nobs, triangle, pins, GLS_ROUNDS, b
+        k, n, nobs, triangle, pins, GLS_ROUNDS, b
     )
     check(status, place)
     return b, covariance, bool(settled)
@@ -178,7 +182,19 @@ class Resampler:
     def run(self, draws: NDArray[np.int32], responses: Floats) -> None:
         """Fill (replication, time, shock, response) from draws of rows; NaN where the fit fails."""
         count, steps = responses.shape[:2]
+        y, used, exogenous, b, pins, residuals = self._arrays
         status = core.var_bootstrap.var_replicate(
-            *self._sizes, steps, count, *self._arrays, draws.T + 1, GLS_ROUNDS, responses.T
+            *self._sizes,
+            steps,
+            count,
+            y,
+            used,
+            exogenous,
+            b,
+            pins,
+            residuals,
+            draws.T + 1,
+            GLS_ROUNDS,
+            responses.T,
         )
         check(status)

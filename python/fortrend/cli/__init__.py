@@ -8,8 +8,8 @@ that takes the parsed arguments and returns the exit status. A module imports wh
 from collections.abc import Sequence
 
 from fortrend._config import __version__
-from fortrend.cli import regcmpnt, trend, var
-from fortrend.cli.console import Parser, run_guarded
+from fortrend.cli import _regcmpnt, _trend, _var
+from fortrend.cli._console import Parser, run_guarded
 
 __all__ = ["main"]
 
@@ -30,7 +30,7 @@ def _parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"fortrend {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (trend, var, regcmpnt):
+    for command in (_trend, _var, _regcmpnt):
         command.add_parser(subparsers)
     return parser
 

@@ -95,7 +95,7 @@ class _Belief:
         self.w_slope: Any = 0.0
 
     def advance(self, stiffness: Any) -> tuple[Any, Any, Any]:
-        """Move on a period. Returns how the old slope depends on the new level and slope, and its variance."""
+        """Move on. Returns how the old slope depends on the new level and slope, and its variance."""
         if self.w_slope is None:
             keep, pull, noise, self.w_slope = 0.0, 0.0, 0.0, stiffness
         else:

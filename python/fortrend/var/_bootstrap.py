@@ -1,5 +1,7 @@
 """Running a bootstrap in batches, so that it can be shared, watched and interrupted."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable

@@ -12,11 +12,12 @@ import numpy as np
 from fortrend._kernels.var import Resampler
 from fortrend._series.arrays import Floats, Ints
 from fortrend._series.checks import coverage, whole_number
+from fortrend._series.display import Report, Table, as_html
 from fortrend.var._bootstrap import percentile_bands
 from fortrend.var._design import Design
-from fortrend.var._display import Grid, Summary, as_html, number, number_grid
 from fortrend.var._forecast import VARForecast, make_forecast
 from fortrend.var._model import VAR
+from fortrend.var._numbers import number, number_table
 from fortrend.var._paths import Start
 from fortrend.var._responses import VARBands, labelled
 from fortrend.var._tables import titles
@@ -172,18 +173,20 @@ class VARFit:
         """
         design, _, coefficients, pins, errors, _, _ = self._regression
         names, terms = titles(self.model.names, design.n), design.terms(len(self.model.ar))
-        grids = [self._overview()]
+        tables = [self._overview()]
         for i, name in enumerate(names):
             lines = map(_coefficient_line, terms, coefficients[:, i], errors[:, i], np.isnan(pins[:, i]))
-            grids.append(Grid(f"Equation for {name}", [["", "estimate", "stderr", "z", "p-value"], *lines]))
+            tables.append(
+                Table(f"Equation for {name}", ["", "estimate", "stderr", "z", "p-value"], list(lines))
+            )
         rows = [[name, *map(number, row)] for name, row in zip(names, self.model.covariance, strict=True)]
-        grids.append(Grid("Covariance of the innovations", [["", *names], *rows]))
-        grids.append(
-            Grid(f"The covariance and standard errors use the maximum likelihood (ML) divisor, {self.nobs}.")
+        tables.append(Table("Covariance of the innovations", ["", *names], rows))
+        tables.append(
+            Table(f"The covariance and standard errors use the maximum likelihood (ML) divisor, {self.nobs}.")
         )
-        return Summary(grids)
+        return Report._of(tables)
 
-    def _overview(self) -> Grid:
+    def _overview(self) -> Table:
         design, rows, _, pins, _, _, choice = self._regression
         dropped = rows[-1] - rows[0] + 1 - self.nobs
         lines = [
@@ -196,7 +199,7 @@ class VARFit:
             ["BIC", f"{self.bic:.4f}"],
             ["Stable", "yes" if self.model.is_stable else "no"],
         ]
-        return Grid(self.model._describe(), lines)
+        return Table(self.model._describe(), (), lines)
 
     def __repr__(self) -> str:
         return f"<VARFit: {self.model._describe()}; nobs {self.nobs}, loglik {self.loglik:.4f}>"
@@ -205,7 +208,7 @@ class VARFit:
         terms, coefficients = self.model._terms()
         names = titles(self.model.names, coefficients.shape[1])
         return as_html(
-            [self._overview(), number_grid("Coefficients, by equation", "", terms, names, coefficients)]
+            [self._overview(), number_table("Coefficients, by equation", "", terms, names, coefficients)]
         )
 
 

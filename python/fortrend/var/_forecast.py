@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fortrend._series import display
 from fortrend._series.arrays import Floats, is_pandas
 from fortrend._series.checks import normal_half_width
 from fortrend._series.memory import require_memory
-from fortrend.var._display import Grid, as_html, as_text, number_grid
+from fortrend.var._numbers import number_table
 from fortrend.var._paths import Start, predictors, unbroken, warn_of_overflow
 from fortrend.var._responses import impulse_responses
 from fortrend.var._tables import Table, titles
@@ -73,26 +74,26 @@ class VARForecast:
         --------
         >>> figure = ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4).forecast(12).plot()
         """
-        from fortrend.plotting.var import plot_forecast
+        from fortrend.plotting._var import plot_forecast
 
         return plot_forecast(self, level, series)
 
-    def _grids(self) -> list[Grid]:
+    def _tables(self) -> list[display.Table]:
         steps = len(self.mse)
         rows = self.mean.index if is_pandas(self.mean) else range(1, steps + 1)
         shape = steps, len(self._titles), -1
         mean, stderr = (np.reshape(np.asarray(values), shape) for values in (self.mean, self.stderr))
         title = "Forecasts" if mean.shape[2] == 1 else f"Forecasts, first of {mean.shape[2]:,} paths"
         return [
-            number_grid(title, "", rows, self._titles, mean[:, :, 0]),
-            number_grid("Standard errors", "", rows, self._titles, stderr[:, :, 0]),
+            number_table(title, "", rows, self._titles, mean[:, :, 0]),
+            number_table("Standard errors", "", rows, self._titles, stderr[:, :, 0]),
         ]
 
     def __repr__(self) -> str:
-        return as_text(self._grids())
+        return display.as_text(self._tables())
 
     def _repr_html_(self) -> str:
-        return as_html(self._grids())
+        return display.as_html(self._tables())
 
 
 def make_forecast(model: VAR, steps: int, start: Start, x: Any) -> VARForecast:

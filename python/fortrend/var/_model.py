@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from fortrend._kernels.var import Recursion
 from fortrend._series.arrays import Floats
 from fortrend._series.checks import flag, whole_number
+from fortrend._series.display import Table, as_html, printable
 from fortrend.var import _parameters as parameters
-from fortrend.var._display import Grid, as_html, number_grid, printable
 from fortrend.var._forecast import VARForecast, make_forecast
+from fortrend.var._numbers import number_table
 from fortrend.var._paths import filter_paths, infer_paths, presample, simulate_paths
 from fortrend.var._responses import VARResponses, impulse_responses, labelled, variance_shares
 from fortrend.var._tables import Names, titles
@@ -341,9 +342,9 @@ class VAR:
         terms, coefficients = self._terms()
         return as_html(
             [
-                Grid(self._describe()),
-                number_grid("Coefficients, by equation", "", terms, names, coefficients),
-                number_grid("Covariance", "", names, names, self.covariance),
+                Table(self._describe()),
+                number_table("Coefficients, by equation", "", terms, names, coefficients),
+                number_table("Covariance", "", names, names, self.covariance),
             ]
         )
 

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fortrend._series.arrays import Floats
+from fortrend._series.display import Table, as_html, as_text
 from fortrend._series.memory import require_memory
-from fortrend.var._display import Grid, as_html, as_text, number_grid
+from fortrend.var._numbers import number_table
 from fortrend.var._paths import warn_of_overflow
 from fortrend.var._tables import Names, titles
 
@@ -88,7 +89,7 @@ class VARResponses(np.ndarray):
         >>> fit = ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4)
         >>> figure = fit.model.irf(20).plot(shocks="infl")
         """
-        from fortrend.plotting.var import plot_responses, plot_shares
+        from fortrend.plotting._var import plot_responses, plot_shares
 
         self._steps()
         return (
@@ -103,31 +104,31 @@ class VARResponses(np.ndarray):
     def _titles(self) -> list[str]:
         return titles(self._names, self.shape[1])
 
-    def _grids(self) -> list[Grid]:
+    def _tables(self) -> list[Table]:
         names, steps = self._titles(), self._steps()
         title = (
             "Shares of the forecast error variance of {}, by shock"
             if self._shares
             else "Responses to a shock to {}"
         )
-        grids = [
-            number_grid(
+        tables = [
+            number_table(
                 title.format(name), "step", steps, names, self[:, :, i] if self._shares else self[:, i]
             )
             for i, name in enumerate(names[:_MOST_TABLES])
         ]
         if len(names) > _MOST_TABLES:
-            grids.append(Grid(f"... and {len(names) - _MOST_TABLES} more; see to_frame()"))
-        return grids
+            tables.append(Table(f"... and {len(names) - _MOST_TABLES} more; see to_frame()"))
+        return tables
 
     def __repr__(self) -> str:
-        return repr(np.asarray(self)) if self._shares is None else as_text(self._grids())
+        return repr(np.asarray(self)) if self._shares is None else as_text(self._tables())
 
     def __str__(self) -> str:
         return str(np.asarray(self)) if self._shares is None else repr(self)
 
     def _repr_html_(self) -> str | None:
-        return None if self._shares is None else as_html(self._grids())
+        return None if self._shares is None else as_html(self._tables())
 
     def __getitem__(self, key: Any) -> Any:
         return np.asarray(self)[key]
@@ -196,19 +197,19 @@ class VARBands:
         >>> fit = ft.VAR.estimate(ft.datasets.macro()[["infl", "unemp"]], 4)
         >>> figure = fit.irf_bands(20, rng=0).plot()
         """
-        from fortrend.plotting.var import plot_responses
+        from fortrend.plotting._var import plot_responses
 
         return plot_responses(self.irf, shocks, responses, self)
 
     def _repr_html_(self) -> str:
-        names, steps, grids = self.irf._titles(), self.irf._steps(), [Grid(repr(self)[1:-1])]
+        names, steps, tables = self.irf._titles(), self.irf._steps(), [Table(repr(self)[1:-1])]
         for i, j in islice(np.ndindex(self.irf.shape[1:]), _MOST_TABLES**2):
             values = np.column_stack([self.lower[:, i, j], self.irf[:, i, j], self.upper[:, i, j]])
             title = f"Response of {names[j]} to a shock to {names[i]}"
-            grids.append(number_grid(title, "step", steps, ["lower", "estimate", "upper"], values))
+            tables.append(number_table(title, "step", steps, ["lower", "estimate", "upper"], values))
         if len(names) > _MOST_TABLES:
-            grids.append(Grid("... and more; see lower.to_frame() and upper.to_frame()"))
-        return as_html(grids)
+            tables.append(Table("... and more; see lower.to_frame() and upper.to_frame()"))
+        return as_html(tables)
 
     def __iter__(self) -> Iterator[VARResponses]:
         return iter((self.lower, self.upper))

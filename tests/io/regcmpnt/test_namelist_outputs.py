@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fortrend as ft
-from fortrend.io.regcmpnt.saved import exponential
+from fortrend.io._regcmpnt.saved import exponential
 
 SAVING = "&series start=1949,1 file='y.dat' {} / &arima order=0 1 1 / &smooth estimate=t /"
 

@@ -1,0 +1,158 @@
+"""The options by which a command reads a table and writes one."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fortrend._series.arrays import Floats
+from fortrend.cli._console import progress
+from fortrend.io._atomic import replacing
+from fortrend.io._tables.options import DATE_ORDERS, Options, unit_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fortrend.io._tables.dating import Dating
+
+_NOT_CSV = (".xlsx", ".xls", ".ods", ".parquet", ".json", ".tsv", ".gz", ".zip", ".png", ".pdf", ".svg")
+
+
+def add_input_options(parser: argparse.ArgumentParser, freq_help: str) -> None:
+    """``FILE``, and what may need saying about it."""
+    parser.add_argument("file", metavar="FILE", help="a CSV, TSV, text or xlsx table; - is standard input")
+    add = parser.add_argument_group("reading the file").add_argument
+    add(
+        "--column", metavar="NAME", action="append", help="use this series, not all; repeat it, or list a,b,c"
+    )
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--date-column", metavar="NAME", help="the column of dates")
+    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 01/04/2020")
+    add("--freq", type=_frequency, help=freq_help)
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: '.' or ','")
+    add("--missing", metavar="TEXT", action="append", help="a further text or number that means no value")
+    add(
+        "--separator",
+        metavar="CHAR",
+        type=_separator,
+        help="what lies between cells: a character, tab or space",
+    )
+    add("--encoding", metavar="NAME", help="the encoding, if not UTF-8, UTF-16 or Windows-1252")
+
+
+def add_output_option(parser: argparse._ArgumentGroup) -> None:
+    """``-o FILE``."""
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", type=_output_path, help="write to FILE, not standard output"
+    )
+
+
+def _frequency(text: str) -> str | float:
+    """A unit's letter, or else any number of periods a year."""
+    try:
+        return unit_of(text) or number(text)
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not Y, H, Q, M, W, D or a number") from None
+
+
+def _separator(text: str) -> str:
+    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+
+
+def _output_path(text: str) -> Path | None:
+    path = Path(text)
+    if path.suffix.lower() in _NOT_CSV:
+        raise argparse.ArgumentTypeError(f"the output is CSV, so do not name it {path.suffix}")
+    if path.is_dir() or not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a file in a folder that exists")
+    return None if text == "-" else path
+
+
+def number(text: str) -> float:
+    """An option's value as a finite number."""
+    try:
+        if abs(value := float(text)) < float("inf"):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1600, 0.5 or 1e5")
+
+
+def count(text: str) -> int:
+    """An option's value as a whole number above zero."""
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above zero")
+    return int(text)
+
+
+def coverage(text: str) -> float:
+    """An option's value as the coverage of an interval."""
+    if not 0 < (level := number(text)) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a coverage between 0 and 1, such as 0.95")
+    return level
+
+
+def read_input(
+    arguments: argparse.Namespace, columns: Sequence[str] | None
+) -> tuple[pd.DataFrame, Dating | None]:
+    """The series in ``FILE``, and how its dates were read."""
+    from fortrend.io._tables.reader import read_table
+
+    _require_not_output(arguments.file, arguments)
+    names = ("date_column", "date_order", "decimal", "separator", "encoding", "sheet")
+    options = Options.checked(
+        columns=columns,
+        freq=arguments.freq if isinstance(arguments.freq, str) else None,
+        missing=arguments.missing,
+        flags=True,
+        **{name: getattr(arguments, name) for name in names},
+    )
+    return read_table(arguments.file, options)
+
+
+def read_beside(path: str, arguments: argparse.Namespace, dating: Dating | None) -> pd.DataFrame:
+    """A further table, whose dates are read as those of the data were."""
+    from fortrend.io._tables.reader import read_table
+
+    _require_not_output(path, arguments)
+    if path == "-" == arguments.file:
+        raise ValueError("standard input can be read only once; put one of the tables in a file")
+    options = Options(decimal=arguments.decimal, encoding=arguments.encoding, flags=True)
+    table, its_dating = read_table(path, options, dating)
+    if (dating is None) != (its_dating is None):
+        having, lacking = (path, "the data") if dating is None else ("the data", path)
+        raise ValueError(f"there are dates in {having} but none in {lacking}; give both dates, or neither")
+    return table
+
+
+def _require_not_output(path: str, arguments: argparse.Namespace) -> None:
+    output = arguments.output
+    if output and output.is_file() and os.path.isfile(path) and output.samefile(path):
+        raise ValueError(f"{path} is an input and would be overwritten; give -o another name")
+
+
+def write_table(path: Path | None, header: Sequence[str], labels: Sequence[str], values: Floats) -> None:
+    """CSV in a file, or on standard output."""
+    from fortrend.io._tables.writer import csv_lines
+
+    lines = csv_lines(header, labels, values)
+    on_screen = path is None and sys.stdout is not None and sys.stdout.isatty()
+    write_text(path, lines if on_screen else progress(lines, "rows", len(labels) + 1))
+
+
+def write_text(path: Path | None, pieces: Iterable[str]) -> None:
+    """UTF-8 in a file, which is replaced only once it is whole, or on standard output."""
+    if path is not None:
+        with replacing(path) as scratch, open(scratch, "w", encoding="utf-8", newline="") as file:
+            file.writelines(pieces)
+        return
+    if sys.stdout is None:
+        raise ValueError("standard output is closed; pass -o FILE")
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.writelines(pieces)

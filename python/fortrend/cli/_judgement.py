@@ -1,0 +1,183 @@
+"""The trend commands' options that hold dates: span, tunes, weights and drift."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fortrend.cli import _files as files
+from fortrend.io._tables.options import find_name, listed, quoted
+from fortrend.trend import Soft
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fortrend.io._tables.dating import Dating
+
+
+class _Tune(NamedTuple):
+    series: str
+    """Empty for all."""
+    date: Any
+    value: float
+    weight: float = math.nan
+    """NaN for a hard tune."""
+
+
+def add_options(parser: argparse.ArgumentParser, *, drift: bool) -> None:
+    """Add the options to a command."""
+    add = parser.add_argument_group(
+        "judgement",
+        "A TUNE is DATE=VALUE (hard) or DATE=VALUE:WEIGHT (soft).\nAfter NAME@, it is for one series.",
+    ).add_argument
+    add("--span", metavar="FIRST:LAST", help="clip the data, or extend the trend; either end may be left out")
+    add(
+        "--level",
+        metavar="TUNE",
+        type=_tune,
+        action="append",
+        default=[],
+        help="set the trend; repeat it for more",
+    )
+    add(
+        "--change",
+        metavar="TUNE",
+        type=_tune,
+        action="append",
+        default=[],
+        help="set its change from the period before",
+    )
+    add("--level-file", metavar="FILE", help="level tunes: a table of dates, values and perhaps weights")
+    add("--change-file", metavar="FILE", help="change tunes, likewise")
+    add("--gamma", metavar="WEIGHT", help="the weight of the data (1): a number, or a file of them by date")
+    if drift:
+        add(
+            "--drift",
+            metavar="DRIFT",
+            help="the change expected of the trend (0): a number, or a file by date",
+        )
+
+
+def _tune(text: str) -> _Tune:
+    found = re.fullmatch(r"(?:(.+)@)?([^@=]+)=([^:=]+)(?::([^:=]+))?", text)
+    if not found:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 2025Q4=103, or 2025Q4=103:10 with a weight")
+    return _Tune(
+        found[1] or "", found[2], files.number(found[3]), files.number(found[4]) if found[4] else math.nan
+    )
+
+
+def read_options(arguments: argparse.Namespace, data: pd.DataFrame, dating: Dating | None) -> dict[str, Any]:
+    """The arguments for ``hpf`` or ``llf``."""
+    reader = _Reader(arguments, data, dating)
+    options = {"span": reader.span(), "level": reader.tunes("level"), "change": reader.tunes("change")}
+    given = {
+        name: text for name in ("gamma", "drift") if (text := getattr(arguments, name, None)) is not None
+    }
+    return options | {name: reader.per_period(text, f"--{name}") for name, text in given.items()}
+
+
+@dataclass(frozen=True)
+class _Reader:
+    arguments: argparse.Namespace
+    data: pd.DataFrame
+    dating: Dating | None
+
+    def key(self, text: str, flag: str) -> Any:
+        """A period; or for data without dates, the position of a number in the output's first column."""
+        try:
+            if self.dating is not None:
+                return self.dating.period(text)
+        except ValueError as error:
+            raise ValueError(f"{flag}: {error}") from None
+        first = int(self.data.index[0])
+        if not re.fullmatch(r"\s*-?[0-9]+\s*", text):
+            raise ValueError(
+                f"{flag}: the data have no dates; for {quoted(text)} give a row number, counted from {first}"
+            )
+        return int(text) - first
+
+    def span(self) -> tuple[Any, ...] | None:
+        """A date such as 2020:1 has a colon of its own, so each is tried as the divider."""
+        text = self.arguments.span
+        if text is None:
+            return None
+        spans, errors = set(), []
+        for divider in re.finditer(r"\.\.|[:,]", text):
+            ends = text[: divider.start()], text[divider.end() :]
+            try:
+                spans.add(tuple(self.key(end, "--span") if end.strip() else None for end in ends))
+            except ValueError as error:
+                errors.append(error)
+        if len(spans) == 1:
+            return spans.pop()
+        if len(errors) == 1 and not spans:
+            raise errors[0]
+        raise ValueError(
+            f"--span: {quoted(text)} is not FIRST:LAST, such as 2010Q1:2027Q4, 2010Q1: or :2027Q4"
+        )
+
+    def tunes(self, kind: str) -> dict[Any, Any] | None:
+        """Tunes by date, or by series and date if any is for one series. A series' own tune prevails."""
+        flag, names = f"--{kind}", list(self.data.columns)
+        given = [tune._replace(date=self.key(tune.date, flag)) for tune in getattr(self.arguments, kind)]
+        if path := getattr(self.arguments, f"{kind}_file"):
+            given += self._tunes_in(path)
+        tables: dict[str, dict[Any, Any]] = {}
+        for series, date, value, weight in given:
+            name = series and names[find_name(series, names, "series", "the table")]
+            tune = value if math.isnan(weight) else Soft(value, weight)
+            if tables.setdefault(name, {}).setdefault(date, tune) != tune:
+                raise ValueError(f"{flag} has two different tunes at {date}; keep one")
+        common = tables.pop("", {})
+        return {name: common | tables.get(name, {}) for name in names} if tables else common or None
+
+    def _tunes_in(self, path: str) -> Iterator[_Tune]:
+        """Values for each series that a column is named after, or else one column for all."""
+        table, names = self._table(path), {name.casefold() for name in self.data.columns}
+        lookup = {name.casefold(): name for name in table.columns}
+        weights = {
+            name: lookup.get(f"{name.casefold()}_weight", lookup.get("weight")) for name in table.columns
+        }
+        columns = [name for name in table.columns if name not in weights.values() or name.casefold() in names]
+        if not columns:
+            raise ValueError(f"{path} has weights but no values")
+        common = len(columns) == 1 and columns[0].casefold() not in names
+        if common and len(names) > 1 and not re.fullmatch("value|level|change|tunes?|y", columns[0], re.I):
+            raise ValueError(
+                f"{path}: no series is called {quoted(columns[0])}; to tune all, call the column value"
+            )
+        for name in columns:
+            for date, value in table[name].dropna().items():
+                weight = math.nan if weights[name] in (None, name) else float(table.loc[date, weights[name]])
+                yield _Tune("" if common else name, date, value, weight)
+
+    def per_period(self, text: str, flag: str) -> Any:
+        """A number, or the values in a file."""
+        with contextlib.suppress(ValueError):
+            return float(text)
+        try:
+            table = self._table(text)
+        except FileNotFoundError:
+            raise ValueError(f"{flag}: {quoted(text)} is neither a number nor a file") from None
+        if len(table.columns) > 1:
+            raise ValueError(
+                f"{flag} takes one column of values, but {text} has {listed(list(table.columns))}"
+            )
+        return table.iloc[:, 0] if self.dating else table.iloc[:, 0].set_axis(self.data.index)
+
+    def _table(self, path: str) -> pd.DataFrame:
+        """Without dates, the rows go with those of the data, by position."""
+        table = files.read_beside(path, self.arguments, self.dating)
+        if self.dating is not None:
+            return table
+        if len(table) != len(self.data):
+            raise ValueError(
+                f"{path} has {len(table):,} rows, the data {len(self.data):,}; with no dates they must match"
+            )
+        return table.reset_index(drop=True)

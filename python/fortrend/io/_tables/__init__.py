@@ -1,0 +1,104 @@
+"""Tables of time series, read as they were downloaded or saved.
+
+``source`` turns a file into a ``grid`` of text cells, through ``delimited`` or ``workbook``. ``orientation``
+finds the dates and ``layout`` the rest of the table. ``numbers`` and ``dating`` decide what the cells mean,
+a whole column at a time, and ``reader`` puts the result together. None is imported until a file is read.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import IO, TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["read_series"]
+
+
+def read_series(
+    path: str | os.PathLike[str] | IO[Any],
+    *,
+    columns: str | Sequence[str] | None = None,
+    date_column: str | None = None,
+    date_order: str | None = None,
+    freq: str | int | None = None,
+    decimal: str | None = None,
+    missing: str | float | Sequence[str | float] = (),
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Read a table of time series from a text file or a workbook, as it was downloaded or saved.
+
+    Files from FRED, the ECB, Eurostat, SDMX services, IRIS and Excel need no options. Where a file is
+    ambiguous, the error names the line and the option that settles it.
+
+    Parameters
+    ----------
+    path
+        A CSV, TSV, blank-separated or xlsx file, ``"-"`` for standard input, or an open file.
+    columns
+        The series to read, by name. By default, every column that holds numbers.
+    date_column
+        The name of the column of dates, if the file has several or they look like plain numbers.
+    date_order : {"dmy", "mdy", "ymd"}
+        How to read a date such as 01/04/2020. By default, in the way that gives a regular calendar.
+    freq : {"Y", "H", "Q", "M", "W", "D"} or {1, 2, 4, 12, 52}
+        The frequency, where the dates leave it open. Of a file with several, the one to keep.
+    decimal : {".", ","}
+        The decimal mark, where numbers such as 1,234 leave it open.
+    missing
+        Further texts or numbers that stand for a missing value, such as ``-999``.
+    separator
+        The character between cells; ``" "`` stands for any run of blanks.
+    encoding
+        The encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    sheet
+        The name of a workbook's sheet. By default, the first that holds a table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Floats, a column for each series, oldest first. The ``PeriodIndex`` holds every period from the
+        first to the last, with NaN where the file has no row; trading-day data keep their own rows.
+        Half-years have the frequency ``2Q``. A file without dates gets an index of integers.
+
+    Raises
+    ------
+    ValueError
+        For an ambiguous date or number, a repeated date, mixed frequencies, or text among numbers.
+
+    Warns
+    -----
+    UserWarning
+        When a column, a sheet or a row of numbers is left out, or a convention decides a reading.
+
+    Examples
+    --------
+    >>> import io
+    >>> text = "Datum;BIP\\n01.10.2019;1.626,7\\n01.01.2020;1.632,8\\n01.07.2020;1.654,0"
+    >>> ft.read_series(io.StringIO(text))
+               BIP
+    date
+    2019Q4  1626.7
+    2020Q1  1632.8
+    2020Q2     NaN
+    2020Q3  1654.0
+    """
+    from fortrend.io._tables.options import Options
+    from fortrend.io._tables.reader import read_table
+
+    options = Options.checked(
+        columns=columns,
+        date_column=date_column,
+        date_order=date_order,
+        freq=freq,
+        decimal=decimal,
+        missing=missing,
+        separator=separator,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    return read_table(path, options)[0]

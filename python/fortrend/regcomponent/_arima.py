@@ -1,0 +1,246 @@
+"""One component of a model, as the user writes it."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fortrend._series.arrays import as_floats
+from fortrend._series.checks import flag, real_number, whole_number
+from fortrend.regcomponent._axis import Track
+from fortrend.regcomponent._effects import Regressor
+
+MAX_STATES = 2000
+MAX_DIFFERENCES = 20
+_FIXABLE = ("ar", "seasonal_ar", "ma", "seasonal_ma", "variance")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ARIMA:
+    """One component: ``ar(B) diff(B) mu[t] = ma(B) e[t]``, entering the series as ``scale[t] * mu[t]``.
+
+    Every polynomial is ``1 - c[0] B^lag[0] - c[1] B^lag[1] - ...`` and is given by its ``c``. So the MA
+    signs are those of Box and Jenkins and X-13, and opposite to those of statsmodels and R. Regular and
+    seasonal factors multiply. With no arguments the component is white noise.
+
+    Parameters
+    ----------
+    order : (p, d, q), optional
+        Degrees of the regular factors. Left out, they follow from the coefficients and lags given.
+    seasonal_order : (P, D, Q) or (P, D, Q, period), optional
+        The same for the seasonal factors. The period is the data's unless given.
+    name : str, optional
+        The label in results; by default ``"component 1"`` and so on.
+    ar, ma, seasonal_ar, seasonal_ma : sequence of float, optional
+        Starting or fixed coefficients, one for each lag.
+    ar_lags, ma_lags, diff_lags : sequence of int, optional
+        The lags present, if not all; the largest is the order.
+    seasonal_ar_lags, seasonal_ma_lags : sequence of int, optional
+        The same. A lag below the period counts whole cycles.
+    diff : sequence of float, optional
+        A general differencing polynomial of degree ``d``, in place of ``(1 - B)^d``.
+    estimate_diff : bool
+        Whether ``diff`` holds starting values rather than fixed ones.
+    seasonal_sum : bool or int
+        Also difference by ``1 + B + ... + B^(s-1)``, for the data's period or the one given.
+    variance : float, optional
+        Starting or fixed variance of ``e``, on the scale of the transformed series.
+    ratio : float, optional
+        In place of ``variance``, its starting or fixed ratio to that of the model's first component.
+    fixed : bool, str or collection of str
+        What is held at the values given: any of ``"ar"``, ``"seasonal_ar"``, ``"ma"``, ``"seasonal_ma"``
+        and ``"variance"`` (which covers ``ratio``), or True for all that the component has.
+    scale : float, array or Series, optional
+        Known scale factors, such as a survey's standard errors. A Series is matched by date; an array
+        begins with the first period of the data.
+    breaks : sequence of dates
+        Periods in which a stationary component starts afresh, as when a sample is redrawn.
+    regressor : str or Regressor, optional
+        Makes the component the time-varying coefficient of a regressor with one column, or of the
+        model's column of that name, which then leaves the regression.
+    mean : bool
+        With ``regressor``, keep the column in the regression: the coefficient is ``beta + mu[t]``.
+    slope_of : str, optional
+        The name of a random walk whose drift this component is. It reaches the series only that way.
+
+    Examples
+    --------
+    >>> ft.ARIMA((0, 1, 1), (0, 1, 1), name="signal")
+    ARIMA((0, 1, 1), (0, 1, 1), name='signal')
+    >>> ft.ARIMA(ar=[0.6, 0.25], variance=0.34, fixed=True).order
+    (2, 0, 0)
+    """
+
+    order: Sequence[int] | None = None
+    seasonal_order: Sequence[int] | None = None
+    _: KW_ONLY
+    name: str | None = None
+    ar: ArrayLike | None = None
+    ma: ArrayLike | None = None
+    seasonal_ar: ArrayLike | None = None
+    seasonal_ma: ArrayLike | None = None
+    diff: ArrayLike | None = None
+    ar_lags: Sequence[int] | None = None
+    ma_lags: Sequence[int] | None = None
+    seasonal_ar_lags: Sequence[int] | None = None
+    seasonal_ma_lags: Sequence[int] | None = None
+    diff_lags: Sequence[int] | None = None
+    estimate_diff: bool = False
+    seasonal_sum: bool | int = False
+    variance: float | None = None
+    ratio: float | None = None
+    fixed: bool | str | Iterable[str] = False
+    scale: Any = None
+    breaks: Sequence[Any] = ()
+    regressor: str | Regressor | None = None
+    mean: bool = False
+    slope_of: str | None = None
+    _orders: tuple[int, ...] = field(init=False, default=())
+    _period: int | None = field(init=False, default=None)
+    _fixed: frozenset[str] = field(init=False, default=frozenset())
+    _scale: float | Track = field(init=False, default=1.0)
+
+    def __post_init__(self) -> None:
+        state = vars(self)
+        for key in "name", "slope_of":
+            if not isinstance(state[key], str | None):
+                raise TypeError(f"{key} must be text, not {state[key]!r}")
+        for key in "estimate_diff", "mean":
+            state[key] = flag(state[key], key)
+        if not isinstance(self.seasonal_sum, bool):
+            state["seasonal_sum"] = whole_number(
+                self.seasonal_sum, "seasonal_sum", minimum=2, maximum=MAX_STATES
+            )
+        _read_orders(state)
+        _read_variance(state)
+        state["_fixed"] = _read_fixed(state)
+        _read_loading(state)
+
+    def __repr__(self) -> str:
+        parts = [str(self._orders[:3])] if any(self._orders) else []
+        if any(self._orders[3:]):
+            parts.append(str(self.seasonal_order))
+        for spec in fields(self)[2:]:
+            value = getattr(self, spec.name)
+            if spec.name == "scale" and isinstance(self._scale, Track):
+                parts.append("scale=...")
+            elif spec.init and value is not spec.default:
+                parts.append(f"{spec.name}={value!r}")
+        return f"ARIMA({', '.join(parts)})"
+
+
+def _integers(value: Any, name: str, minimum: int) -> tuple[int, ...]:
+    if isinstance(value, numbers.Integral):
+        value = [value]
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise TypeError(f"{name} must be a sequence of whole numbers, not {value!r}")
+    return tuple(
+        whole_number(item, f"each entry of {name}", minimum=minimum, maximum=MAX_STATES) for item in value
+    )
+
+
+def _read_orders(state: dict[str, Any]) -> None:
+    orders: list[int] = []
+    for name, keys in (
+        ("order", ("ar", "diff", "ma")),
+        ("seasonal_order", ("seasonal_ar", None, "seasonal_ma")),
+    ):
+        given: Sequence[int | None] = (None,) * 3
+        if state[name] is not None:
+            given = _integers(state[name], name, 0)
+            if len(given) != 3 and (name == "order" or len(given) != 4):
+                form = "(p, d, q)" if name == "order" else "(P, D, Q) or (P, D, Q, period)"
+                raise ValueError(f"{name} must be {form}, not {state[name]!r}")
+        orders += [
+            _read_factor(state, key, order) if key else order or 0
+            for key, order in zip(keys, given, strict=False)
+        ]
+        state[name] = (*orders[-3:], *given[3:])
+    state["_orders"] = tuple(orders)
+    if len(state["seasonal_order"]) == 4 and any(orders[3:]):
+        state["_period"] = whole_number(state["seasonal_order"][3], "the seasonal period", minimum=2)
+    if max(orders[4], orders[1] if state["diff"] is None else 0) > MAX_DIFFERENCES:
+        raise ValueError(
+            f"at most {MAX_DIFFERENCES} differences can be taken; diff= gives a general polynomial"
+        )
+    if state["diff"] is None and (state["estimate_diff"] or state["diff_lags"]):
+        raise ValueError("diff_lags and estimate_diff need the coefficients of the polynomial in diff=")
+
+
+def _read_factor(state: dict[str, Any], key: str, order: int | None) -> int:
+    """Check a factor's lags and coefficients against its order, which is returned."""
+    lags, coefs = state[f"{key}_lags"], state[key]
+    if coefs is not None:
+        coefs = np.atleast_1d(as_floats(coefs, key))
+        if coefs.ndim != 1 or len(coefs) > MAX_STATES or not np.isfinite(coefs).all():
+            raise ValueError(f"{key} must be a list of at most {MAX_STATES:,} finite coefficients")
+        coefs = state[key] = tuple(coefs.tolist())
+    if lags is None:
+        count = order = len(coefs or ()) if order is None else order
+    else:
+        lags = state[f"{key}_lags"] = _integers(lags, f"{key}_lags", 1)
+        count = len(lags)
+        if not lags or len(set(lags)) < count:
+            raise ValueError(f"{key}_lags must name each lag once, not {list(lags)}")
+        if order not in (None, max(lags)):
+            raise ValueError(f"the largest of {key}_lags is {max(lags)}, but the order says {order}")
+        order = max(lags)
+    if coefs is not None and len(coefs) != count:
+        raise ValueError(
+            f"{key} has {len(coefs)} coefficients for {count} lags; check the order and {key}_lags"
+        )
+    return order
+
+
+def _read_variance(state: dict[str, Any]) -> None:
+    for key in "variance", "ratio":
+        if state[key] is not None:
+            state[key] = real_number(state[key], key)
+            if state[key] < 0:
+                raise ValueError(f"{key} cannot be negative, as {state[key]} is")
+    if state["variance"] is not None and state["ratio"] is not None:
+        raise ValueError("give variance or ratio, not both")
+
+
+def _read_fixed(state: dict[str, Any]) -> frozenset[str]:
+    fixed, orders = state["fixed"], state["_orders"]
+    if fixed is False:
+        return frozenset()
+    present = [key for key, order in zip(_FIXABLE, (*orders[::3], *orders[2::3], 1), strict=True) if order]
+    if isinstance(fixed, str) or not isinstance(fixed, Iterable):
+        fixed = [fixed] if isinstance(fixed, str) else present if flag(fixed, "fixed") else []
+    else:
+        fixed = state["fixed"] = tuple(fixed)
+    fixed = ["variance" if key == "ratio" else key for key in fixed]
+    for key in fixed:
+        if key not in _FIXABLE:
+            raise ValueError(f"fixed: {key!r} is not one of {', '.join(_FIXABLE)}")
+        if key in present and state[key] is None and (key != "variance" or state["ratio"] is None):
+            raise ValueError(f"{key} is fixed, so give its value in {key}=")
+    return frozenset(fixed)
+
+
+def _read_loading(state: dict[str, Any]) -> None:
+    """Check how the component reaches the series."""
+    given = [key for key in ("scale", "regressor", "slope_of") if state[key] is not None]
+    if len(given) > 1:
+        raise ValueError(f"give {given[0]} or {given[1]}, not both")
+    if not isinstance(state["regressor"], str | Regressor | None):
+        raise TypeError("regressor must be a column's name or come from fortrend.regressors, such as user(x)")
+    if state["mean"] and state["regressor"] is None:
+        raise ValueError("mean=True needs regressor=; for a mean of the series add regressors.constant()")
+    if isinstance(state["scale"], numbers.Real):
+        state["_scale"] = real_number(state["scale"], "scale")
+    elif state["scale"] is not None:
+        state["_scale"] = Track(state["scale"], "scale").single()
+    breaks = state["breaks"]
+    state["breaks"] = (
+        tuple(breaks) if isinstance(breaks, Iterable) and not isinstance(breaks, str) else (breaks,)
+    )
+    if state["breaks"] and (state["_orders"][1] or state["_orders"][4] or state["seasonal_sum"]):
+        raise ValueError("only a stationary component can have breaks, and this one is differenced")

@@ -1,0 +1,213 @@
+"""A model bound to one series: the transformed data, regressors and scale factors over any periods."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from fortrend._series.arrays import Floats
+from fortrend.regcomponent import _almanac as almanac
+from fortrend.regcomponent import _effects as effects
+from fortrend.regcomponent._axis import Axis, Track
+from fortrend.regcomponent._structure import Structure
+
+if TYPE_CHECKING:
+    from fortrend.regcomponent._model import RegComponent
+
+MAX_REGRESSORS = 5000
+
+
+def transform(u: Floats, power: float) -> Floats:
+    return u if power == 1 else np.log(u) if power == 0 else np.expm1(power * np.log(u)) / power
+
+
+def untransform(z: Floats, power: float) -> Floats:
+    """The inverse of ``transform``. Below the range of a Box-Cox transform it gives 0."""
+    if power == 1:
+        return z
+    with np.errstate(over="ignore", divide="ignore"):
+        return np.exp(z if power == 0 else np.log1p(np.maximum(power * z, -1)) / power)
+
+
+class Column(NamedTuple):
+    """One regression variable. ``component`` is -1 for none, and ``beta`` is NaN unless it is held."""
+
+    name: str
+    regressor: int
+    component: int
+    beta: float
+
+
+class Window(NamedTuple):
+    """One row a period, NaN where the user gave nothing."""
+
+    positions: range
+    z: Floats
+    adjustment: Floats
+    regressors: Floats
+    scales: Floats
+
+
+class Design:
+    def __init__(self, model: RegComponent, y: Floats, axis: Axis, estimate: bool) -> None:
+        self.model, self.y, self.axis = model, y, axis
+        self.structure = Structure(model.components, model._names, model._feeds, axis, estimate)
+        self.regressors = list(model.regressors)
+        for arima in model.components:
+            if isinstance(arima.regressor, effects.Regressor) and arima.regressor not in self.regressors:
+                self.regressors.append(arima.regressor)
+        self.made = [regressor._columns(axis, range(axis.length)) for regressor in self.regressors]
+        every = [column for number in range(len(self.regressors)) for column in self._describe(number)]
+        self._names = [column.name for column in every]
+        self._check_names()
+        self._varying = self._find_varying(every)
+        for j, place in self._varying.items():
+            every[place] = every[place]._replace(component=j)
+        gone = {place for j, place in self._varying.items() if not model.components[j].mean}
+        self._kept = [place for place in range(len(every)) if place not in gone]
+        self.columns = [every[place] for place in self._kept]
+        self.free = [i for i, column in enumerate(self.columns) if np.isnan(column.beta)]
+
+    def _describe(self, number: int) -> list[Column]:
+        regressor, names = self.regressors[number], self.made[number].names
+        owners, betas = regressor._component, regressor._beta
+        for key, given in ("component", owners), ("beta", betas):
+            if len(given) not in (1, len(names)):
+                raise ValueError(
+                    f"{key} of {regressor._group} has {len(given)} entries for {len(names)} columns"
+                )
+        owners = [self.model._locate(key, f"component of {regressor._group}") for key in owners]
+        if regressor._make is effects.time_index and self.structure.level is not None:
+            owners = [self.structure.level]
+        return [
+            Column(name, number, owners[i % len(owners)], betas[i % len(betas)])
+            for i, name in enumerate(names)
+        ]
+
+    def _check_names(self) -> None:
+        if len(self._names) > MAX_REGRESSORS:
+            raise ValueError(
+                f"the model has {len(self._names):,} regressors; the limit is {MAX_REGRESSORS:,}"
+            )
+        seen = set()
+        for name in self._names:
+            if name in seen:
+                raise ValueError(f"two regressors are called {name!r}; drop one, or give it another name")
+            seen.add(name)
+
+    def _find_varying(self, every: list[Column]) -> dict[int, int]:
+        """For each time-varying coefficient, its component and its place among all columns."""
+        varying = {}
+        for j, arima in enumerate(self.model.components):
+            if isinstance(arima.regressor, effects.Regressor):
+                number = self.regressors.index(arima.regressor)
+                places = [place for place, column in enumerate(every) if column.regressor == number]
+            elif arima.regressor is not None:
+                places = [place for place, name in enumerate(self._names) if name == arima.regressor]
+            else:
+                continue
+            if len(places) != 1:
+                raise ValueError(
+                    f"regressor of {self.model._names[j]!r} must be one column, not {arima.regressor!r}; "
+                    f"the model's columns are {self._names}"
+                )
+            varying[j] = places[0]
+        return varying
+
+    def window(
+        self, positions: range, known: int | None = None, future: Mapping[str, Any] | None = None
+    ) -> Window:
+        """The model's data over some periods.
+
+        The series is used before the position ``known`` only. From there on are forecasts, for which
+        every input is required, and ``future`` may supply it.
+        """
+        known = positions.stop if known is None else known
+        every = self._all_columns(positions)
+        scales = np.empty((len(positions), len(self.model.components)))
+        inputs = {f"regressor {name!r}": every[:, i] for i, name in enumerate(self._names)}
+        for j, arima in enumerate(self.model.components):
+            if isinstance(arima._scale, Track):
+                scales[:, j] = arima._scale.over(self.axis, positions)[:, 0]
+                inputs[f"scale of {self.model._names[j]!r}"] = scales[:, j]
+            else:
+                scales[:, j] = arima._scale if arima.slope_of is None else 0
+        adjustment = np.ones(len(positions))
+        if self.model._factors is not None:
+            adjustment = inputs["adjust"] = self.model._factors.over(self.axis, positions)[:, 0]
+        y = np.full(len(positions), np.nan)
+        y[: known - positions.start] = self.y[positions.start : known]
+        if future is not None:
+            self._supply(inputs, future, range(known, positions.stop))
+        if inputs:
+            self._require(inputs, ~np.isnan(y), positions, known)
+        for j, place in self._varying.items():
+            scales[:, j] = every[:, place]
+        if self.model._by_length:
+            months = self.axis.months(np.arange(positions.start, positions.stop), "adjust='lom'")
+            adjustment = adjustment * almanac.relative_length(months)
+        return Window(
+            positions, self._transformed(y, adjustment, positions), adjustment, every[:, self._kept], scales
+        )
+
+    def matrix(self, positions: range) -> Floats:
+        """The regression's columns alone."""
+        return self._all_columns(positions)[:, self._kept]
+
+    def _all_columns(self, positions: range) -> Floats:
+        parts = [np.empty((len(positions), 0))]
+        for regressor, made in zip(self.regressors, self.made, strict=True):
+            values = made.values[positions.start : positions.stop]
+            if positions.stop > self.axis.length:
+                values = regressor._columns(self.axis, positions).values
+            if regressor._make is effects.time_index:
+                level = self.structure.level
+                values = values ** (0 if level is None else self.structure.unit_roots[level])
+            parts.append(values)
+        return np.concatenate(parts, axis=1)
+
+    def _supply(self, inputs: dict[str, Floats], future: Mapping[str, Any], ahead: range) -> None:
+        if not hasattr(future, "items"):
+            raise TypeError("future must map the names of regressors or components to their values")
+        for key, values in future.items():
+            labels = [f"regressor {str(key)!r}", f"scale of {key!r}", key]
+            label = next((label for label in labels if label in inputs), None)
+            if label is None:
+                raise ValueError(
+                    f"future: {key!r} is not a regressor, a component with scale factors or 'adjust'"
+                )
+            given = Track(values, f"future[{key!r}]").single().over(self.axis, ahead, ahead.start)[:, 0]
+            np.copyto(inputs[label][-len(ahead) :], given, where=~np.isnan(given))
+
+    def _require(self, inputs: dict[str, Floats], needed: Any, positions: range, known: int) -> None:
+        needed[known - positions.start :] = True
+        for label, values in inputs.items():
+            lacking = needed & np.isnan(values)
+            if lacking.any():
+                places = positions.start + np.flatnonzero(lacking)
+                remedy = (
+                    "extend it, or pass future=" if places[0] >= known else "fill it in, or choose a span"
+                )
+                raise ValueError(f"{label} has no value for {self.axis.describe_all(places)}; {remedy}")
+        if "adjust" in inputs and (wrong := inputs["adjust"] <= 0).any():
+            places = positions.start + np.flatnonzero(wrong)
+            raise ValueError(f"adjust must be positive, and is not in {self.axis.describe_all(places)}")
+
+    def _transformed(self, y: Floats, adjustment: Floats, positions: range) -> Floats:
+        power = self.model.power
+        with np.errstate(over="ignore"):
+            u = y / adjustment
+        if (wrong := np.isinf(u)).any():
+            places = positions.start + np.flatnonzero(wrong)
+            raise ValueError(
+                f"y is infinite in {self.axis.describe_all(places)}; mark a missing value with NaN"
+            )
+        if power != 1 and (wrong := u <= 0).any():
+            places = positions.start + np.flatnonzero(wrong)
+            raise ValueError(
+                f"power={power:g} needs positive data, but y is not in {self.axis.describe_all(places)}; "
+                "use power=1, or mark those as missing with NaN"
+            )
+        return transform(u, power)

@@ -1,0 +1,143 @@
+"""From the arguments of hpf and llf to their result: labels off, check, solve, labels on."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from fortrend._kernels.trend import SHORT, Terms, complete_series, one_sided_series, steady_gains
+from fortrend._series.arrays import Floats
+from fortrend._series.checks import flag
+from fortrend._series.containers import Container, is_lazy
+from fortrend._series.opening import open_series
+from fortrend._threads import thread_count
+from fortrend.trend._lambdas import choose_lambda
+from fortrend.trend._result import Origin, TrendCycle
+from fortrend.trend._solve import Problem, kernel_lambda, solve
+from fortrend.trend._tunes import read_tunes
+from fortrend.trend._window import Window, choose_window, per_period
+
+_FLOAT = np.dtype(np.float64)
+
+
+@functools.lru_cache(maxsize=32)
+def _prepared(order: int, lamb: float, one_sided: bool, length: int) -> tuple[float, Any, Origin]:
+    """Lambda, what the kernel takes in its place, and the origin of the result."""
+    lamb = float(lamb)
+    stiffness = kernel_lambda(lamb)
+    return (
+        lamb,
+        stiffness if one_sided else steady_gains(order, stiffness, length),
+        Origin(Problem(Terms(order, one_sided))),
+    )
+
+
+def filter_bare(
+    order: int, y: Any, lamb: Any, gamma: Any, drift: Any, one_sided: Any, axis: Any
+) -> TrendCycle | None:
+    """The short way for one short array with plain options, where checks would outweigh the filter.
+
+    None sends the call the long way, which also finds the words for whatever is wrong.
+    """
+    if not (
+        type(y) is np.ndarray
+        and y.dtype is _FLOAT
+        and y.ndim == 1
+        and 0 < (length := len(y)) <= SHORT
+        and (type(lamb) is int or isinstance(lamb, float))
+        and 0 < lamb < 1e300
+        and type(gamma) is type(drift) is type(axis) is int
+        and gamma == 1
+        and drift == axis == 0
+        and type(one_sided) is bool
+    ):
+        return None
+    lamb, setting, origin = _prepared(order, lamb, one_sided, length)
+    trend, cycle, failed = one_sided_series(y, order, setting) if one_sided else complete_series(y, setting)
+    return None if failed else TrendCycle(trend, cycle, lamb, 0, origin)
+
+
+def filter_any(
+    order: int,
+    y: Any,
+    lamb: Any,
+    cutoff: Any,
+    cutoff_year: Any,
+    freq: Any,
+    span: Any,
+    gamma: Any,
+    level: Any,
+    change: Any,
+    drift: Any,
+    one_sided: Any,
+    log: Any,
+    axis: Any,
+    dim: Any,
+    workers: Any,
+) -> TrendCycle:
+    one_sided, log = flag(one_sided, "one_sided"), flag(log, "log")
+    thread_count(workers, 1)
+    values, container = open_series(y, axis, dim)
+    lamb = choose_lambda(order, lamb, cutoff, cutoff_year, freq, container)
+    common, *own = tunes = read_tunes(level, change, container, log)
+    window = choose_window(
+        span, [at for each in tunes for at in each.reach()], container, lazy=is_lazy(values)
+    )
+    gamma, unit = _weights(gamma, window, container)
+    drift = per_period(drift, "drift", 0.0, window, container)
+
+    ragged = container.ragged
+    problem = Problem(
+        Terms(order, one_sided, gamma, drift, common.for_kernel(window.start, unit)),
+        log,
+        unit,
+        ragged._replace(first=ragged.first - window.start) if ragged else container.axis,
+        tuple((each.series, each.for_kernel(window.start, unit)) for each in own if each.series is not None),
+        workers,
+    )
+    trend, cycle, lamb = _solve(problem, values, lamb, window, container)
+    if np.ndim(lamb) == 0 and not is_lazy(lamb):
+        lamb = float(lamb)
+        if np.isnan(lamb):
+            raise ValueError(f"lamb='mle' needs at least {order + 2} observations with a positive weight")
+    return TrendCycle(
+        container.wrap(trend, window.start, window.shown),
+        container.wrap(cycle, window.start, window.shown),
+        lamb if isinstance(lamb, float) else container.wrap_series(lamb),
+        window.start,
+        Origin(problem, container, window.shown, (trend, cycle, lamb)),
+    )
+
+
+def _weights(gamma: Any, window: Window, container: Container) -> tuple[Floats, float]:
+    """Gamma in multiples of its largest value, and that value."""
+    gamma = per_period(gamma, "gamma", 1.0, window, container)
+    if gamma.min() < 0:
+        at = f" at {container.timeline.describe(window.start + int(gamma.argmin()))}" * (len(gamma) > 1)
+        raise ValueError(f"gamma{at} is {gamma.min():g}; a weight cannot be negative")
+    unit = float(gamma.max()) or 1.0
+    return gamma / unit, unit
+
+
+def _solve(
+    problem: Problem, values: Any, lamb: Any, window: Window, container: Container
+) -> tuple[Any, Any, Any]:
+    lamb = lamb.copy() if isinstance(lamb, np.ndarray) else lamb
+    if is_lazy(values):
+        from fortrend.trend._lazy import solve_lazily
+
+        return solve_lazily(problem, values, lamb, window, container.timeline)
+
+    def describe(element: tuple[int, ...]) -> str:
+        return container.describe(element, window.start)
+
+    if not container.ragged:
+        return solve(problem, window.spread(values, container.axis), lamb, describe)
+    # A long table keeps its rows, whatever the span and the tunes reach; those outside the span get NaN.
+    timeline = container.timeline
+    if window.used == slice(0, timeline.length if timeline.rows is None else len(timeline.rows)):
+        return solve(problem, values, lamb, describe)
+    outside = window.outside_span(container.ragged)
+    trend, cycle, lamb = solve(problem, np.where(outside, np.nan, values), lamb, describe)
+    trend[:, outside] = np.nan
+    return trend, cycle, lamb

@@ -1,0 +1,59 @@
+"""Prescott's HPFILT."""
+
+from typing import Any
+
+import numpy as np
+
+from fortrend._kernels.build import MAX_LENGTH
+from fortrend._kernels.status import KernelError
+from fortrend._kernels.trend import Terms, prescott_smooth
+from fortrend._series.checks import positive_number, whole_number
+from fortrend._series.containers import is_lazy
+from fortrend._series.opening import open_series
+from fortrend.trend._cache import covariance_pass
+from fortrend.trend._result import Origin, TrendCycle
+from fortrend.trend._solve import Problem, kernel_lambda
+
+_PROBLEM = Problem(Terms(2))
+
+
+def hpfilt(y: Any, s: float, iopt: int = 0) -> TrendCycle:
+    """The Hodrick-Prescott trend of one complete series, by Prescott's two Kalman passes.
+
+    Parameters
+    ----------
+    y : list, 1-D array or Series
+        The data, with no gaps. ``hpf`` takes gaps, panels and options.
+    s : float
+        The smoothing parameter lambda; 1600 is usual for quarterly data.
+    iopt : {0, 1}
+        With 1, reuse the covariance pass of an earlier call with the same length and ``s``. With 0,
+        compute it again. The results have the same bits.
+
+    Examples
+    --------
+    >>> trend, cycle = ft.hpfilt([1, 4, 2, 8], 10)
+    >>> trend.round(3)
+    array([0.929, 2.784, 4.645, 6.642])
+    """
+    lamb = positive_number(s, "s")
+    reuse = iopt if isinstance(iopt, bool) else whole_number(iopt, "iopt", minimum=0, maximum=1) == 1
+    values, container = open_series(y)
+    if values.ndim != 1 or is_lazy(values):
+        raise ValueError(f"hpfilt takes one series in memory, and y has shape {values.shape}; use hpf")
+    timeline = container.timeline
+    if timeline.rows is not None:
+        absent = int(np.argmax(timeline.rows != np.arange(len(values))))
+        raise ValueError(f"y lacks {timeline.describe(absent)}; hpfilt needs complete data, so use hpf")
+    whole_number(len(values), "the length of y", maximum=MAX_LENGTH)
+    covariance = covariance_pass(len(values), kernel_lambda(lamb), reuse=reuse)
+    try:
+        trend, cycle = prescott_smooth(values, covariance)
+    except KernelError:
+        at = int(np.argmin(np.isfinite(values)))
+        if np.isfinite(values[at]):
+            raise ValueError("y is so large that the filter overflows; rescale it") from None
+        cause = "missing (NaN); hpf takes gaps" if np.isnan(values[at]) else "infinite"
+        raise ValueError(f"y at {timeline.describe(at)} is {cause}") from None
+    origin = Origin(_PROBLEM, container, None, (trend, cycle, lamb))
+    return TrendCycle(container.wrap(trend, 0, None), container.wrap(cycle, 0, None), lamb, 0, origin)

@@ -1,0 +1,154 @@
+"""Solve a checked problem on bare arrays: choose the kernel, and make sense of what it reports."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fortrend._kernels import trend as kernels
+from fortrend._kernels.buffers import two_outputs
+from fortrend._kernels.trend import NO_TUNES, STIFFEST, Terms, Tunes, Want
+from fortrend._series.arrays import Floats, Ints
+from fortrend._series.containers import Ragged
+from fortrend.trend._batch import Batch, RaggedBatch
+from fortrend.trend._likelihood import best_lambda
+
+Describe = Callable[[tuple[int, ...]], str]
+
+
+class Problem(NamedTuple):
+    """All but the data and lambda. Weights are held in multiples of ``unit``, the largest gamma."""
+
+    terms: Terms
+    log: bool = False
+    unit: float = 1.0
+    layout: int | Ragged = 0
+    """The time axis, or the arrangement of a long table."""
+    own_tunes: tuple[tuple[Ints, Tunes], ...] = ()
+    """Series whose tunes replace those in ``terms``."""
+    workers: int | None = None
+
+    def batch(self, values: Floats) -> Batch:
+        return (
+            RaggedBatch(values, self.layout)
+            if isinstance(self.layout, Ragged)
+            else Batch(values, self.layout)
+        )
+
+
+def kernel_lambda(lamb: Any, unit: float = 1.0) -> Any:
+    """Lambda as the kernels take it. NaN, of a series too short to estimate it, becomes any valid number."""
+    if isinstance(lamb, float):
+        return max(1 / STIFFEST, min(STIFFEST, lamb / unit))
+    with np.errstate(over="ignore"):
+        return np.fmax(1 / STIFFEST, np.fmin(STIFFEST, lamb / unit))
+
+
+def solve(
+    problem: Problem, values: Floats, lamb: float | Floats | None, describe: Describe
+) -> tuple[Floats, Floats, float | Floats]:
+    """The trend, the cycle and lambda, which is estimated if None. ``describe`` names an element."""
+    batch = problem.batch(_logs(values, describe) if problem.log else values)
+    if lamb is None:
+        found = best_lambda(problem.terms, batch, problem.workers)
+        lamb = batch.by_shape(found * problem.unit)
+    own = _own_lambda(problem, batch, lamb)
+    trend, cycle = two_outputs(len(batch.y))
+
+    if _uniform(problem) and np.ndim(lamb) == 0 and not isinstance(batch, RaggedBatch):
+        y, *outputs = (flat.reshape(-1, batch.length, batch.stride) for flat in (batch.y, trend, cycle))
+        series = kernels.complete_panel(
+            y, problem.terms.order, float(own[0]), outputs[0], outputs[1], problem.workers
+        )
+    else:
+        series = batch.everyone()
+    if not _run(Want.TREND, problem, batch, series, own, trend, cycle):
+        infinite = np.isinf(values)
+        if infinite.any():
+            raise ValueError(f"y at {describe(_first(infinite))} is infinite; use NaN for a missing value")
+        raise ValueError("y or its tunes are so large that the filter overflows; rescale them")
+
+    if np.isnan(lamb).any():
+        unknown = np.flatnonzero(np.isnan(batch.by_number(np.asarray(lamb))))
+        for element, first, last in batch.places(unknown):
+            where = slice(element, element + (last - first) * batch.stride + 1, batch.stride)
+            trend[where] = cycle[where] = np.nan
+    if problem.log:
+        np.exp(trend, out=trend)
+        np.exp(cycle, out=cycle)
+    return batch.shaped(trend), batch.shaped(cycle), lamb
+
+
+def standard_errors(problem: Problem, trend: Floats, cycle: Floats, lamb: float | Floats) -> Floats:
+    """Standard errors of a trend, or of its log. The data are rebuilt, so that no result need keep a copy."""
+    values = np.log(trend * cycle) if problem.log else trend + cycle
+    batch = problem.batch(values)
+    own = _own_lambda(problem, batch, lamb)
+    spread = np.empty_like(batch.y)
+    _run(Want.SPREAD, problem, batch, batch.everyone(), own, spread, kernels.NO_OUTPUT)
+
+    # The noise variance is estimated from the data alone: judgement should not widen the band.
+    places = batch.places(np.arange(batch.count))
+    plain = problem.terms._replace(tunes=NO_TUNES)
+    _, squares, _, count = kernels.weighted(
+        Want.LIKELIHOOD, plain, batch.y, batch.stride, places, own, workers=problem.workers
+    ).T
+    noise = batch.by_shape(np.sqrt(squares / np.where(count > 0, count, np.nan)))
+    if isinstance(problem.layout, Ragged):
+        noise = np.repeat(noise, np.diff(problem.layout.bounds), axis=1)
+    else:
+        noise = np.expand_dims(noise, problem.layout)
+    errors = batch.shaped(spread)
+    np.multiply(errors, noise, out=errors, where=errors > 0)
+    errors[np.isnan(trend)] = np.nan
+    return errors
+
+
+def _own_lambda(problem: Problem, batch: Batch, lamb: float | Floats) -> Floats:
+    """One lambda for all, or one for each series by number."""
+    return kernel_lambda(
+        batch.by_number(np.asarray(lamb)) if np.ndim(lamb) else np.array([lamb]), problem.unit
+    )
+
+
+def _uniform(problem: Problem) -> bool:
+    """Whether complete series have gains that depend on lambda alone."""
+    _, one_sided, gamma, drift, tunes = problem.terms
+    return not (one_sided or problem.own_tunes or len(tunes.periods) or drift.any() or (gamma != 1).any())
+
+
+def _run(
+    want: Want, problem: Problem, batch: Batch, series: Ints, lamb: Floats, first: Floats, second: Floats
+) -> bool:
+    """Run the information filter over these series, each with its tunes. False if any is not finite."""
+    if problem.own_tunes:
+        series = series[~np.isin(series, np.concatenate([chosen for chosen, _ in problem.own_tunes]))]
+    jobs = [(problem.terms, series)]
+    jobs += [(problem.terms._replace(tunes=tunes), chosen) for chosen, tunes in problem.own_tunes]
+    while jobs:
+        terms, chosen = jobs.pop()
+        if not len(chosen):
+            continue
+        own, places = lamb if lamb.size == 1 else lamb[chosen], batch.places(chosen)
+        state = kernels.weighted(
+            want, terms, batch.y, batch.stride, places, own, first, second, problem.workers
+        )[:, 0]
+        if (state == kernels.NOT_FINITE).any():
+            return False
+        if not terms.one_sided:
+            # With too few readings for a slope, at most one period is determined, and by its own readings
+            # alone: the one-sided trend is the answer.
+            jobs.append((terms._replace(one_sided=True), chosen[state == kernels.UNDETERMINED]))
+    return True
+
+
+def _logs(values: Floats, describe: Describe) -> Floats:
+    invalid = values <= 0
+    if invalid.any():
+        element = _first(invalid)
+        raise ValueError(f"y at {describe(element)} is {values[element]:g}; log=True needs positive data")
+    return np.log(values)
+
+
+def _first(flags: Any) -> tuple[int, ...]:
+    return tuple(map(int, np.unravel_index(flags.argmax(), flags.shape)))
