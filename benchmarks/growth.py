@@ -4,7 +4,7 @@ import tracemalloc
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from benchmarks.harness import Growth, duration, median_times
+from benchmarks.harness import Growth, duration, quiet_median_times
 
 
 def _peak(call: Callable[[], Any]) -> int:
@@ -22,7 +22,7 @@ def report(cases: Iterable[Growth]) -> None:
     print("| --- | --- | --- | --- | --- | --- | --- |")
     for case in cases:
         calls = [case.prepare(1), case.prepare(10)]
-        short, long = median_times(calls)
+        short, long = quiet_median_times(calls)
         small, large = map(_peak, calls)
         print(
             f"| {case.work} | {duration(short)} | {duration(long)} | {long / short:.1f}x "

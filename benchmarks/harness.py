@@ -1,9 +1,11 @@
 """How a row is described, checked and timed."""
 
 import statistics
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -75,6 +77,25 @@ def median_times(calls: Sequence[Callable[[], Any]], seconds: float = 1.0) -> li
                 if stop >= end:
                     break
     return [statistics.median(times) for times in samples]
+
+
+def _stolen_seconds() -> float:
+    """Processor time that the host of a virtual machine has given to others; 0 where that is not known."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / 100 if stat.exists() else 0.0
+
+
+def quiet_median_times(calls: Sequence[Callable[[], Any]]) -> list[float]:
+    """``median_times``, taken again if the host withheld over 3 % of a core meanwhile, up to three times."""
+    for _ in range(3):
+        start, stolen = time.perf_counter(), _stolen_seconds()
+        times = median_times(calls)
+        share = (_stolen_seconds() - stolen) / (time.perf_counter() - start)
+        if share <= 0.03 or sum(times) > 10:
+            break
+    if share > 0.03:
+        print(f"the host withheld {share:.0%} of a core while the next row was timed", file=sys.stderr)
+    return times
 
 
 def duration(seconds: float) -> str:

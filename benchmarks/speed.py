@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from benchmarks.harness import Rival, Row, duration, median_times
+from benchmarks.harness import Rival, Row, duration, quiet_median_times
 
 
 def _times(ratio: float) -> str:
@@ -32,7 +32,7 @@ def report(rows: Iterable[Row]) -> None:
                 raise SystemExit(f"row {row.key}: {rival.name} and fortrend disagree")
             present.append(rival)
         result = theirs = None
-        ours, *others = median_times([contest.run, *(rival.run for rival in present)])
+        ours, *others = quiet_median_times([contest.run, *(rival.run for rival in present)])
         lead = f"| {row.key} | {row.work} | {duration(ours)} "
         for rival, seconds in zip(present, others, strict=True):
             ratio = seconds / ours

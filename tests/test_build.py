@@ -52,7 +52,6 @@ def test_a_processor_without_avx2_gets_the_baseline():
 
 
 def test_a_missing_compiler_is_named_with_the_remedy(tmp_path):
-    pytest.importorskip("mesonbuild")
     command = [sys.executable, "-m", "mesonbuild.mesonmain", "setup", tmp_path, ROOT]
     done = subprocess.run(command, env=os.environ | {"FC": "absent-compiler"}, capture_output=True, text=True)
     assert done.returncode and "apt-get install gfortran" in done.stdout
