@@ -3,8 +3,7 @@
 ! The logarithm, sine and cosine are written out as series, good to about 1e-15, because calls to the
 ! library's would keep the loop out of the vector registers.
 module var_normals
-  use kinds, only: dp
-  use var_tiles, only: i8
+  use kinds, only: dp, i8
   implicit none
   private
   public :: var_box_muller

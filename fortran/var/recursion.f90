@@ -3,9 +3,9 @@
 ! z, y and e are flat and laid out alike. A call fills paths first..last and touches no others, so
 ! threads can share the arrays. A path's arithmetic does not depend on which others share its call.
 module var_recursion
-  use kinds, only: dp
+  use kinds, only: dp, i8
   use status_codes, only: status_ok, status_no_memory
-  use var_tiles, only: i8, lanes, advance_paths, advance_path
+  use var_tiles, only: lanes, advance_paths, advance_path
   use var_window, only: fetch, store
   implicit none
   private

@@ -9,12 +9,11 @@
 ! squares, which hides its count, or it would be vectorised across terms instead of lanes. A result is
 ! stored with `+ 0`, or it would become a memory copy and pull the sums out of their registers.
 module var_tiles
-  use kinds, only: dp
+  use kinds, only: dp, i8
   implicit none
   private
-  public :: i8, lanes, depth, advance_paths, advance_path
+  public :: lanes, depth, advance_paths, advance_path
 
-  integer, parameter :: i8 = selected_int_kind(18)
   ! A tile is 16 paths by 3 equations: twelve AVX2 accumulators, and four registers to feed them.
   integer, parameter :: lanes = 16, depth = 3
 

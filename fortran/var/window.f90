@@ -1,7 +1,6 @@
 ! Copies between the filter's window, where paths are adjacent, and flat arrays of either memory order.
 module var_window
-  use kinds, only: dp
-  use var_tiles, only: i8
+  use kinds, only: dp, i8
   implicit none
   private
   public :: fetch, store
