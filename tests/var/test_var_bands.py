@@ -1,17 +1,16 @@
 """The bootstrap, and the kernels under stress."""
 
-import _thread
 import signal
 import subprocess
 import sys
 import threading
-import time
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fortrend as ft
+from fortrend._kernels.var import Resampler
 from fortrend.reference import var as reference
 
 
@@ -61,18 +60,22 @@ def test_samples_that_cannot_be_fitted_are_left_out():
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_stops_it(macro, workers, request):
+def test_ctrl_c_stops_it(macro, workers, request, monkeypatch):
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
-    fit, counts, timer = ft.VAR.estimate(macro, 8), [], threading.Timer(0.1, _thread.interrupt_main)
-    timer.start()
+    run, counts, started, ended = Resampler.run, [], [], []
+
+    def watched(self, draws, responses):
+        if counts and threading.current_thread() is threading.main_thread():
+            signal.raise_signal(signal.SIGINT)
+        started.append(len(draws))
+        run(self, draws, responses)
+        ended.append(len(draws))
+
+    monkeypatch.setattr(Resampler, "run", watched)
     with pytest.raises(KeyboardInterrupt):
-        fit.irf_bands(1, replications=2_000_000, workers=workers, progress=counts.append)
-    timer.join()
-    assert sum(counts) < 1_000_000
-    used = time.process_time()
-    time.sleep(0.3)
-    assert time.process_time() - used < 0.25  # no thread works on
+        ft.VAR.estimate(macro, 8).irf_bands(1, replications=200_000, workers=workers, progress=counts.append)
+    assert 0 < sum(started) == sum(ended) < 100_000  # it stopped early, and no thread is still at work
 
 
 def test_too_many_replications_are_refused(macro):

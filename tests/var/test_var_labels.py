@@ -81,6 +81,50 @@ def test_predictors_are_matched_by_date(macro, stamps):
         fit.forecast(4, x[:152])
 
 
+def test_predictors_that_lack_a_date_are_aligned_at_the_last_row(macro):
+    x = ft.datasets.macro()[["m1"]]
+    fit = ft.VAR.estimate(macro, 2, x=x)
+    calls = (
+        lambda x: fit.model.simulate(8, y0=macro, x=x, rng=0)[0],
+        lambda x: fit.model.filter(fit.residuals, x=x)[0],
+        lambda x: fit.model.infer(macro, x=x),
+    )
+    for call in calls:
+        with pytest.warns(UserWarning, match="by position, ending at 2009Q2.*no row for 2009Q") as caught:
+            assert call(x.shift(-1, freq="Q")).equals(call(x.to_numpy()))
+        assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="2009Q3 twice"):
+        assert calls[0](x.iloc[[-1] * 8]).equals(calls[0](x.to_numpy()[[-1] * 8]))
+    with pytest.warns(UserWarning, match="aligned by position") as caught:
+        assert ft.VAR.estimate(macro, 2, x=x.shift(400, freq="Q")).loglik == fit.loglik
+    assert caught[0].filename == __file__
+
+
+def test_resampled_residuals_go_with_predictors_by_position(macro):
+    x = ft.datasets.macro()[["m1"]]
+    fit = ft.VAR.estimate(macro, 2, x=x)
+    z = fit.residuals.sample(50, replace=True, random_state=0)
+    assert_array_equal(fit.model.filter(z, x=x)[0], fit.model.filter(z.to_numpy(), x=x.to_numpy())[0])
+
+
+@pytest.mark.parametrize("freq", ["MS", "BME"])
+def test_predictors_may_mark_a_month_by_another_day(macro, freq):
+    y = macro.set_axis(pd.date_range("2000-01-01", periods=203, freq="ME"))
+    x = pd.Series(np.cos(np.arange(210)), pd.date_range("2000-01-01", periods=210, freq=freq))
+    assert ft.VAR.estimate(y, 2, x=x).loglik == ft.VAR.estimate(y, 2, x=x.to_numpy()[:203]).loglik
+
+
+def test_polars_keeps_names_and_dates(macro):
+    pl = pytest.importorskip("polars")
+    y = macro.to_timestamp()
+    y.iloc[50, 0] = np.nan
+    table = pl.DataFrame({"date": list(y.index.date), **{key: y[key].to_numpy() for key in y}}).fill_nan(None)
+    found, expected = (ft.VAR.estimate(data, 2).forecast(2).mean for data in (table, y))
+    assert found.to_dict() == expected.to_dict()
+    assert ft.VAR.estimate(table.drop("date"), 2).model.names == tuple(y)
+    assert ft.VAR.estimate(table["unemp"], 2).model.names == ("unemp",)
+
+
 def results(y):
     fit = ft.VAR.estimate(y, 2, trend=True)
     bands = fit.irf_bands(5, replications=50, rng=0)

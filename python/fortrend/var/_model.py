@@ -114,7 +114,7 @@ class VAR:
         lags : int, "aic" or "bic"
             The order, or the criterion that picks it on a sample common to all orders.
         x : array_like or DataFrame, shape (time, predictors), optional
-            Aligned with ``y`` by date if both have dates, otherwise at the last row.
+            Aligned with ``y`` by date if they have dates in common, otherwise at the last row.
         constant, trend : bool
             The trend's time is 1 after the presample, which begins at the first complete row.
         fixed : mapping or VAR, optional
@@ -148,7 +148,7 @@ class VAR:
             has a page a path. By default the mean, if the model is stable and has no trend and ``x`` is
             not given; otherwise zeros. The trend's time goes on from its complete rows less the lags.
         x : array_like or DataFrame, shape (time, predictors), optional
-            Aligned with ``z`` by date if both have dates, otherwise at the last row. Without it the
+            Aligned with ``z`` at the last row, or by date if it has all the dates of ``z``. Without it the
             regression is left out.
         scale : bool
             Whether ``e[t] = L z[t]``, with ``L`` the lower Cholesky factor of the covariance, or ``e = z``.

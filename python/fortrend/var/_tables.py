@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fortrend._series.arrays import Floats, as_floats, is_pandas
+from fortrend._series.arrays import Floats, as_floats, is_instance, is_pandas
 from fortrend._series.timeline import timeline_of
 
 if TYPE_CHECKING:
@@ -82,6 +83,8 @@ def read_table(
 ) -> Table:
     """Read ``width`` columns, or any number. Columns that carry ``names`` are put in that order."""
     labels = columns = None
+    if is_instance(value, "polars", "Series", "DataFrame"):
+        value = _from_polars(value)
     if is_pandas(value):
         labels = value.index
         columns = tuple(value.columns) if value.ndim == 2 else None if value.name is None else (value.name,)
@@ -97,6 +100,18 @@ def read_table(
     if names and columns and columns != names:
         values, columns = _by_name(values, name, columns, names)
     return Table(name, values, len(shape), labels, columns)
+
+
+def _from_polars(table: Any) -> Any:
+    """The same names and values in pandas, with the first column of dates as the index."""
+    import pandas as pd
+    import polars as pl
+
+    if isinstance(table, pl.Series):
+        return pd.Series(table.to_numpy(), name=table.name or None)
+    date = next((key for key, kind in table.schema.items() if kind in (pl.Date, pl.Datetime)), None)
+    frame = pd.DataFrame({key: table[key].to_numpy() for key in table.columns if key != date})
+    return frame if date is None else frame.set_axis(pd.DatetimeIndex(table[date].to_list(), name=date))
 
 
 def _by_name(values: Floats, name: str, columns: Names, names: Names) -> tuple[Floats, Names]:
@@ -127,36 +142,60 @@ def following(labels: pd.Index, last: int, steps: int, name: str) -> pd.Index:
 
 
 def by_date(x: Table, dates: pd.Index | None) -> Floats | None:
-    """The rows of ``x`` at ``dates``, NaN where it has none; None unless both sides have dates."""
+    """The rows of ``x`` at ``dates``, NaN where it has none; None if it is to be aligned by position."""
     rows = _rows_at(x, dates)
-    return None if rows is None else np.concatenate([x.values, np.full_like(x.values[:1], np.nan)])[rows]
+    if rows is None:
+        return None
+    if (rows < 0).all():
+        _warn_of_position(x, "it has no date in common with y")
+        return None
+    return np.concatenate([x.values, np.full_like(x.values[:1], np.nan)])[rows]
 
 
 def _rows_at(x: Table, dates: pd.Index | None) -> NDArray[np.intp] | None:
+    """The row of ``x`` at each date, or -1. None unless both sides have dates, and different ones."""
     if x.labels is None or dates is None or x.labels.equals(dates):
         return None
-    timeline = timeline_of(x.labels, x.name)
-    if not (timeline.dated and timeline_of(dates, "the data").dated):
+    # Resampled residuals keep their old dates, which then say nothing about time.
+    if not (dates.is_unique and dates.is_monotonic_increasing and timeline_of(dates).dated):
         return None
-    if x.labels.dtype == dates.dtype:
-        return np.asarray(x.labels.get_indexer(dates))
+    timeline = timeline_of(x.labels, x.name)
+    if not timeline.dated:
+        return None
+    found = np.asarray(x.labels.get_indexer(dates))
+    if (found >= 0).all():
+        return found
     import pandas as pd
 
+    try:  # the two may mark a period by different days of it
+        positions = timeline.positions(dates, x.name)
+    except ValueError:
+        return found
     rows = np.arange(len(x.labels)) if timeline.rows is None else timeline.rows
-    return np.asarray(pd.Index(rows).get_indexer(timeline.positions(dates, x.name)))
+    return np.asarray(pd.Index(rows).get_indexer(positions))
+
+
+def _warn_of_position(x: Table, fault: str) -> None:
+    message = f"x is aligned by position, ending at {x.row(-1)} (pass x.to_numpy() if that is meant): {fault}"
+    warnings.warn(message, UserWarning, stacklevel=6)
 
 
 def aligned(x: Table, steps: int, dates: pd.Index | None, *, latest: bool) -> Table:
-    """One row of predictors a period: by date if both sides have dates, else the latest or earliest."""
-    rows: slice | NDArray[np.intp] | None = _rows_at(x, dates)
-    given = len(x.values)
+    """One row of predictors a period: by date if ``x`` has all the dates, else the latest or earliest."""
+    given, width, _ = x.values.shape
+    rows: slice | NDArray[np.intp] | None
+    try:
+        rows = _rows_at(x, dates)
+        if rows is not None and (absent := np.flatnonzero(rows < 0)).size:
+            raise ValueError(f"x has no row for {x._replace(labels=dates).row(absent[0])}; add it")
+    except ValueError as error:
+        if not latest or given < steps:
+            raise ValueError(f"{error}, or pass x.to_numpy() to align by position") from None
+        _warn_of_position(x, str(error).partition(";")[0])
+        rows = None
     if rows is None:
         if given < steps:
-            width = x.values.shape[1]
             raise ValueError(f"x must have shape (at least {steps}, {width}), not {(given, width)}")
         rows = slice(given - steps, None) if latest else slice(steps)
-    elif dates is not None and (absent := np.flatnonzero(np.asarray(rows) < 0)).size:
-        date = x._replace(labels=dates).row(absent[0])
-        raise ValueError(f"x has no row for {date}; add it, or pass x.to_numpy() to align by position")
     labels = None if x.labels is None else x.labels[rows]
     return x._replace(values=x.values[rows], labels=labels)
