@@ -313,3 +313,13 @@ def test_damaged_files_are_read_or_refused_by_name():
             assert str(error).startswith("the file"), bytes(data)
         else:
             assert found.index.is_monotonic_increasing and found.columns.is_unique, bytes(data)
+
+
+def test_rows_that_describe_the_series_do_not_name_them():
+    with pytest.warns(UserWarning, match="left out 'factors'"):  # as in FRED-QD
+        assert list(read("sasdate,a,b / factors,0,1 / 2020Q1,1.5,2 / 2020Q2,3,4")) == ["a", "b"]
+
+
+@pytest.mark.parametrize("freq", [4, "Q", "q", "quarterly", "QE", "QS"])
+def test_spellings_of_freq(freq):
+    assert read("date,a / 2019:4,1 / 2020:1,2 / 2020:2,3", freq=freq).index.equals(QUARTERS)

@@ -93,3 +93,14 @@ def test_without_openpyxl(save, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ImportError, match="pip install openpyxl"):
         ft.read_series(path)
+
+
+@pytest.mark.parametrize("positions", [False, True])
+def test_eurostat_lists_its_dates_on_an_earlier_sheet(save, positions):
+    years = ["2018", "2019", "2020"]
+    path = save(
+        Summary=[["GDP and main components"], ["Last update:", "20/12/2024 23:00"]],
+        Structure=[["Dimension", "Label"], *(["Time", y, *[i] * positions] for i, y in enumerate(years))],
+        Sheet=[["TIME", *years], ["GEO (Labels)"], ["Belgium", 1.5, 2.5, 3.5]],
+    )
+    assert ft.read_series(path)["Belgium"].tolist() == [1.5, 2.5, 3.5]

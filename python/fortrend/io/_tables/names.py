@@ -46,7 +46,15 @@ def _merit(row: int, names: list[str], dates: int | None, numeric: list[int]) ->
         return len(given), sum(name[0].isalpha() for name in given), row
     rank = headings.header_rank(names[dates])
     # Under a header with no label may come units; above one with a label, titles.
-    return rank == 2 and bool(given), len(given), rank, bool(names[dates]), row if names[dates] else -row
+    place = row if names[dates] else -row
+    return (
+        rank == 2 and bool(given),
+        len(given),
+        rank,
+        not all(map(is_number, given)),
+        bool(names[dates]),
+        place,
+    )
 
 
 def _clean(name: str) -> str:

@@ -10,6 +10,8 @@ PER_YEAR = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 52}
 UNITS = {"Y": "year", "H": "half-year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _UNIT_OF = {str(count): unit for unit, count in PER_YEAR.items()} | {"A": "Y", "S": "H", "2Q": "H"}
+_UNIT_OF |= {"ANNUAL": "Y", "YEARLY": "Y", "QUARTERLY": "Q", "MONTHLY": "M", "WEEKLY": "W", "DAILY": "D"}
+_UNIT_OF |= {unit + end: unit for unit in "YQM" for end in "SE"}  # as pandas marks starts and ends
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Options:
 
 
 def unit_of(freq: object) -> str | None:
-    """The letter of a frequency given as a letter or as periods a year."""
+    """The letter of a frequency given as a letter, a word or periods a year."""
     text = str(freq).upper().removesuffix(".0")
     return text if text in UNITS else _UNIT_OF.get(text)
 

@@ -34,6 +34,8 @@ def read_sheets(data: bytes, name: str, options: Options, max_bytes: int) -> Ite
     titles = [sheet.title for sheet in values.worksheets if options.sheet or sheet.sheet_state == "visible"]
     if options.sheet is not None:
         titles = [titles[find_name(options.sheet, titles, "sheet", name)]]
+    elif titles[2:] and titles[1] in ("Structure", "Struktur"):  # Eurostat lists the dates there
+        del titles[1]
     for title in titles:
         with _parsing(name):
             rows = _rows(values[title], formulas[title])
