@@ -63,9 +63,18 @@ def test_paths(fortrend):
     np.testing.assert_array_equal(table.query("path == 2")[list(MACRO)], paths[:, :, 1])
 
 
-def test_paths_centre_on_the_forecast_despite_gaps(fortrend):
+def test_the_plot_of_paths_shows_them(fortrend, monkeypatch):
+    figures = []
+    monkeypatch.setattr("fortrend.cli._var.save_plot", lambda draw, _: figures.append(draw()))
+    table = fortrend("var macro.csv --lags 2 --simulate 3 --paths 4 --plot a.png").table()
+    drawn = [line.get_ydata()[1:] for line in figures[0].axes[1].lines[2:]]
+    np.testing.assert_array_equal(np.ravel(drawn), table["unemp"])
+
+
+@pytest.mark.parametrize("empty", ["", "1978, / 1979, / "])
+def test_paths_centre_on_the_forecast_despite_gaps(fortrend, empty):
     y = np.arange(40) + 1e-6 * np.random.default_rng(0).normal(size=40)
-    text = "year,a / " + " / ".join(f"{1980 + i},{y[i]}" for i in range(40) if i not in (5, 6, 20))
+    text = f"year,a / {empty}" + " / ".join(f"{1980 + i},{y[i]}" for i in range(40) if i not in (5, 6, 20))
     table = fortrend("var a.csv --lags 0 --trend --simulate 2", a=text).table()
     np.testing.assert_allclose(table.loc[["2020", "2021"], "a"], [40, 41], atol=1e-4)
 

@@ -94,14 +94,13 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
     add("--paths", metavar="N", type=files.count, help="paths to simulate (1)")
     add(
         "--rng",
-        "--seed",
         metavar="SEED",
         type=_seed,
         help="a whole number that makes random draws repeatable",
     )
     add("--workers", metavar="N", type=files.count, help="threads (every core)")
     files.add_output_option(output)
-    add_plot_option(output, "the forecasts or shares asked for, or else impulse responses,")
+    add_plot_option(output, "the table asked for, or else impulse responses,")
     files.add_input_options(parser, "Y, H, Q, M, W or D, where the dates leave it open")
     parser.set_defaults(run=lambda arguments: _run(arguments, parser))
 
@@ -170,6 +169,7 @@ def _requested(
     if not steps:
         return None
     from fortrend.io._tables.writer import date_labels
+    from fortrend.plotting._var import plot_paths
 
     end = int(np.flatnonzero(y.notna().all(axis=1))[-1]) + 1
     future = None if x is None else x.iloc[end : end + steps].to_numpy()
@@ -190,12 +190,12 @@ def _requested(
     )
     labels = [f"{date},{path}" for path in range(1, count + 1) for date in dates]
     values = np.asarray(paths).transpose(2, 0, 1).reshape(len(labels), -1)
-    return _Output(["date", "path", *y.columns], labels, values, forecast.plot)
+    return _Output(["date", "path", *y.columns], labels, values, lambda: plot_paths(forecast, paths))
 
 
 def _presample(y: pd.DataFrame, end: int) -> Floats:
-    """The sample up to ``end``. Gaps are filled, since the trend's time counts only complete rows."""
-    return y.iloc[:end].fillna(0.0).to_numpy()
+    """The rows from the first complete one, with gaps filled: the trend's time counts complete rows."""
+    return y.iloc[y.notna().all(axis=1).argmax() : end].fillna(0.0).to_numpy()
 
 
 def _responses(fit: VARFit, names: list[str], arguments: argparse.Namespace) -> _Output:

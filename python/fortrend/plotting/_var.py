@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fortrend.plotting._figure import BAND, DATA, ESTIMATE, new_figure, plain, time_axis
+from fortrend.plotting._figure import ACCENT, BAND, DATA, ESTIMATE, new_figure, plain, time_axis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_ACROSS = 12
 _MOST_PANELS = 48
+_MOST_PATHS = 100
 
 
 def _pick(chosen: Any, titles: list[str], name: str, most: int) -> list[int]:
@@ -88,6 +89,22 @@ def plot_forecast(forecast: VARForecast, level: float, series: Any) -> Figure:
         else:
             _whole_ticks(axes)
     _legend(figure, panels[0])
+    return figure
+
+
+def plot_paths(forecast: VARForecast, paths: Any) -> Figure:
+    """The first of some (time, series, path) simulations, over the forecast that they scatter about."""
+    figure, count = plot_forecast(forecast, 0.95, None), paths.shape[2]
+    shown = min(count, _MOST_PATHS)
+    for i, axes in enumerate(figure.axes):
+        dates, mean = map(np.asarray, axes.lines[1].get_data())
+        values = np.vstack([np.full(shown, mean[0]), paths[:, i, :shown]])
+        lines = axes.plot(
+            dates, values, color=ACCENT, linewidth=0.7, alpha=max(0.25, shown**-0.5), zorder=1.5
+        )
+        lines[0].set_label("simulated" if shown == count else f"first {shown} of {count:,} paths")
+    figure.legends.clear()
+    _legend(figure, figure.axes[0])
     return figure
 
 
