@@ -49,6 +49,15 @@ class Window(NamedTuple):
     regressors: Floats
     scales: Floats
 
+    def rows(self, part: slice) -> Window:
+        return Window(
+            self.positions[part],
+            self.z[part],
+            self.adjustment[part],
+            self.regressors[part],
+            self.scales[part],
+        )
+
 
 class Design:
     def __init__(self, model: RegComponent, y: Floats, axis: Axis, estimate: bool) -> None:

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fortrend._kernels.regcomponent import Climb, Form, System, Triangle
+from fortrend._kernels.regcomponent import Climb, Form, Role, System, Triangle
 from fortrend._series.arrays import Floats
 from fortrend.regcomponent import _information as information
 from fortrend.regcomponent import _search as search
 from fortrend.regcomponent import _starts as starts
 from fortrend.regcomponent._design import Design, Window
 from fortrend.regcomponent._scaling import Scaled
+from fortrend.regcomponent._structure import is_differences
 
 
 class ConvergenceWarning(UserWarning):
@@ -169,6 +170,35 @@ def _complaints(design: Design, climb: Climb, undetermined: list[int], maxiter: 
     ]
 
 
+def _close_roots(problem: _Problem, residuals: Floats, values: Floats, loglik: float) -> list[UserWarning]:
+    """A warning if the first observations fix the starting values only to within rounding error.
+
+    That takes several roots close together, and shows in innovations that do not add up to the likelihood.
+    """
+    structure = problem.scaled.design.structure
+    general = [
+        term
+        for term in structure.terms
+        if term.role == Role.DIFF
+        and term.coefs is not None
+        and not (set(term.coefs) == {-1} or is_differences(term.lags, term.coefs))
+    ]
+    if not general:
+        return []
+    errors, variances = problem.scaled.system(residuals).innovations(values)
+    gap = abs(loglik + np.nansum(np.log(2 * math.pi * variances) + errors**2 / variances) / 2)
+    if gap < 1e-3 + 1e-9 * abs(loglik):
+        return []
+    names = ", ".join(dict.fromkeys(repr(structure.names[term.component]) for term in general))
+    return [
+        UserWarning(
+            f"the roots of the differences of {names} lie too close together: the first innovations are "
+            f"unreliable, and loglik and the criteria are off by a constant (the two disagree by {gap:.2g}); "
+            "use fewer harmonics, or regressors.trigonometric()"
+        )
+    ]
+
+
 def _observed_span(design: Design, span: range) -> range:
     """A span less the missing values at its ends, which add nothing to the likelihood."""
     if not (math.isnan(design.y[span[0]]) or math.isnan(design.y[span[-1]])):
@@ -191,7 +221,7 @@ def estimate_model(design: Design, span: range, maxiter: int) -> Solution:
     beta, beta_cov, residuals = problem.regression(triangle, sigma)
     cov, undetermined = information.covariance(scaled.system(residuals, system.stationary), values)
     units = np.concatenate([np.ones(c), scaled.units])
-    shift = problem.nefobs * math.log(scaled.unit)
+    loglik, shift = problem.loglik(triangle), problem.nefobs * math.log(scaled.unit)
     return Solution(
         design=design,
         span=span,
@@ -199,11 +229,14 @@ def estimate_model(design: Design, span: range, maxiter: int) -> Solution:
         cov=cov * units * units[:, None],
         beta=beta,
         beta_cov=beta_cov,
-        loglik=problem.loglik(triangle) - shift,
+        loglik=loglik - shift,
         jacobian=_jacobian(design, window, problem),
         nobs=scaled.count,
         nefobs=problem.nefobs,
         converged=climb.converged,
         history=tuple(-objective - shift for objective in climb.path[1:]),
-        warnings=tuple(_complaints(design, climb, undetermined, maxiter)),
+        warnings=(
+            *_complaints(design, climb, undetermined, maxiter),
+            *_close_roots(problem, residuals, values, loglik),
+        ),
     )

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from fortrend._kernels.regcomponent import Form
 from fortrend._series.arrays import Floats
 from fortrend._series.memory import require_memory
 from fortrend.regcomponent._design import Window
@@ -15,6 +17,9 @@ from fortrend.regcomponent._scaling import Scaled
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_LONG_GAP = 8
+"""Missing periods in a row, from which the smoother's rounding error is worth measuring."""
 
 
 class _Smoothed(NamedTuple):
@@ -26,9 +31,13 @@ class _Smoothed(NamedTuple):
     """The same smoother applied to each free regressor, along a third axis."""
 
 
-def _smooth(solution: Solution, window: Window, shown: slice) -> _Smoothed:
+def _smooth(solution: Solution, window: Window, shown: slice, stretch: float = 1.0) -> _Smoothed:
+    """``stretch`` multiplies the standard deviations and is divided out again: it changes only rounding."""
     scaled = Scaled(solution.design, window, solution.beta)
     system, values = scaled.system(), scaled.to_kernel(solution.values)
+    values[scaled.plan.coefficients :] *= [
+        1.0 if form == Form.TIED else stretch for form in scaled.plan.deviations
+    ]
     size = (window.scales.shape[1] + 1) * (scaled.plan.states + 3 * system.width + 12)
     require_memory(len(window.z) * size, "smoothing this model")
     triangle = scaled.triangle(system, values)
@@ -46,16 +55,52 @@ def _smooth(solution: Solution, window: Window, shown: slice) -> _Smoothed:
         mean[:, 0] += scaled.centre
         mean[:, level + 1] += scaled.centre / window.scales[0, level]
     return _Smoothed(
-        mean, variances * units**2, means[:, :, :-1] * (units / scaled.unit)[:, None] * scaled.sizes
+        mean,
+        variances * (units / stretch) ** 2,
+        means[:, :, :-1] * (units / scaled.unit)[:, None] * scaled.sizes,
     )
 
 
+def _smooth_from_first(solution: Solution, window: Window, shown: slice, stretch: float = 1.0) -> _Smoothed:
+    """A gap at the start says nothing about later periods, and filtering through it costs digits."""
+    first, start = int(np.isnan(window.z).argmin()), shown.indices(len(window.z))[0]
+    later = _smooth(solution, window.rows(slice(first, None)), slice(max(start - first, 0), None), stretch)
+    if start >= first:
+        return later
+    earlier = _smooth(solution, window, slice(start, first), stretch)
+    return _Smoothed(*map(np.concatenate, zip(earlier, later, strict=True)))
+
+
+def _check_rounding(solution: Solution, window: Window, shown: slice, variance: Floats) -> None:
+    """Toward the end of a long gap a smoothed variance is the difference of two huge ones."""
+    observed = np.flatnonzero(~np.isnan(window.z))
+    if np.diff(observed, prepend=-1).max() <= _LONG_GAP:
+        return
+    again = _smooth_from_first(solution, window, shown, stretch=1.1).variance
+    heights = np.abs(window.scales[observed]).max(axis=0)
+    heights[heights == 0] = 1
+    largest = (solution.values[-len(heights) :] * heights).max()
+    negligible = (0.01 * largest / np.append(1, heights)) ** 2
+    wrong = np.abs(variance - again) > 0.005 * variance + negligible
+    wrong[~np.isnan(window.z[shown]), 0] = False
+    if wrong.any():
+        dates = solution.design.axis.describe_all(
+            window.positions[shown].start + np.flatnonzero(wrong.any(axis=1))
+        )
+        warnings.warn(
+            f"rounding error spoils the standard errors in {dates}, at the end of a long gap; "
+            "choose a span that leaves the gap out",
+            stacklevel=4,
+        )
+
+
 def decompose(solution: Solution, window: Window, shown: slice = slice(None)) -> Decomposition:
-    """The components over the rows ``shown`` of a window, given all its observations."""
+    """The components over the last rows ``shown`` of a window, given all its observations."""
     import pandas as pd
 
     design = solution.design
-    smoothed = _smooth(solution, window, shown)
+    smoothed = _smooth_from_first(solution, window, shown)
+    _check_rounding(solution, window, shown, smoothed.variance)
     z, x, scales = window.z[shown], window.regressors[shown], window.scales[shown]
     owners = np.array([column.component for column in design.columns], dtype=int)
     count = scales.shape[1]

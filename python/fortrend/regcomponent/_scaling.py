@@ -12,6 +12,10 @@ from fortrend.regcomponent._design import Design, Window
 
 _DEPENDENT = 1e-10
 """A column is a combination of earlier ones if no more than this part of it is left."""
+_RANGE = 1e150
+"""Of magnitudes whose squares are safe to compute with."""
+_LARGEST_HELD = 1e100
+"""Of a held standard deviation, in the kernels' units."""
 
 
 def _largest(values: Floats) -> Floats:
@@ -45,7 +49,7 @@ class Scaled:
             self.centre = 0.0 if structure.level is None else float(z[rows][0])
             z = z - self.centre
         self.unit = float(np.abs(z[rows]).max()) or 1.0
-        if not 1e-150 < self.unit < 1e150:
+        if not 1 / _RANGE < self.unit < _RANGE:
             raise ValueError(
                 f"y varies by {self.unit:.3g}, and its variance cannot be represented; rescale it"
             )
@@ -60,7 +64,19 @@ class Scaled:
         self.scales = window.scales / self.heights
         if not self.complete:
             self.scales[np.isnan(self.scales)] = 0
+        self._check_magnitudes()
         self.units = self.unit / self.heights
+
+    def _check_magnitudes(self) -> None:
+        design = self.design
+        for place, size in enumerate([*self.heights.tolist(), *self.sizes.tolist()]):
+            if not max(self.unit, 1) / _RANGE < size < min(self.unit, 1) * _RANGE:
+                names = [f"the scale of {name!r}" for name in design.structure.names]
+                names += [f"regressor {design.columns[i].name!r}" for i in design.free]
+                raise ValueError(
+                    f"{names[place]} reaches {size:.3g} while y varies by {self.unit:.3g}, "
+                    "which is too extreme to compute with; rescale it"
+                )
 
     def describe(self) -> str:
         return f"y from {self.design.axis.describe_range(self.positions)}"
@@ -86,6 +102,10 @@ class Scaled:
             if form == Form.TIED:
                 ratio = self.design.model.components[j].ratio or 0.0
                 deviations[j] = ratio**0.5 * self.heights[j] / self.heights[0]
+            if form != Form.PLAIN and deviations[j] > _LARGEST_HELD:
+                raise ValueError(
+                    f"the variance held for {self.design.structure.names[j]!r} is too large to compute with"
+                )
         return values
 
     def from_kernel(self, values: Floats) -> Floats:
@@ -106,7 +126,7 @@ class Scaled:
             date = self.design.axis.describe(self.positions[error.place])
             raise ValueError(
                 f"the model leaves y no variance in {date}: every scale or variance is zero there, "
-                "or the coefficients are too large to compute with"
+                "or the coefficients, or a gap before it, are too large to compute with"
             ) from None
 
     def require_independent(self, triangle: Triangle, regressors: bool) -> None:

@@ -13,23 +13,33 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def _slopes(solution: Solution) -> Floats:
+    """The derivatives of the coefficients and variances by the coefficients and standard deviations."""
+    c = solution.design.structure.plan.coefficients
+    return np.append(np.ones(c), np.where(solution.values[c:] > 0, 2 * solution.values[c:], np.nan))
+
+
 def parameter_cov(solution: Solution) -> pd.DataFrame:
     """Of the estimated coefficients and variances, from that of the standard deviations."""
     import pandas as pd
 
-    structure = solution.design.structure
-    c, free = structure.plan.coefficients, structure.plan.free
-    slopes = np.append(np.ones(c), np.where(solution.values[c:] > 0, 2 * solution.values[c:], np.nan))[free]
+    structure, slopes = solution.design.structure, _slopes(solution)
+    free = structure.plan.free
     names = pd.Index(structure.parameter_names())[free]
-    return pd.DataFrame(solution.cov[np.ix_(free, free)] * slopes * slopes[:, None], names, names)
+    with np.errstate(over="ignore"):  # a fourth power of the data's unit
+        cov = solution.cov * slopes * slopes[:, None]
+    return pd.DataFrame(cov[np.ix_(free, free)], names, names)
 
 
 def parameters(solution: Solution) -> pd.DataFrame:
     import pandas as pd
 
-    plan, cov = solution.design.structure.plan, parameter_cov(solution)
+    structure = solution.design.structure
+    plan, stderr = structure.plan, solution.cov.diagonal() ** 0.5 * _slopes(solution)
     values = np.append(solution.values[: plan.coefficients], solution.values[plan.coefficients :] ** 2)
-    return pd.DataFrame({"estimate": values[plan.free], "stderr": np.diag(cov) ** 0.5}, cov.index)
+    return pd.DataFrame({"estimate": values, "stderr": stderr}, pd.Index(structure.parameter_names()))[
+        plan.free
+    ]
 
 
 def beta_cov(solution: Solution) -> Floats:

@@ -115,6 +115,13 @@ def test_jacobian_standard_errors_of_a_random_walk(run):
     assert list(map(float, section(report, "Standard errors")[0][1:])) == pytest.approx(expected, rel=1e-4)
 
 
+def test_jacobian_standard_errors_next_to_a_unit_root(run):
+    text = "&series file='z.dat' / &arima order=1 0 0 var=1 / &arima var=1 / &estimate prtjacses=t /"
+    result = run(text, z=100 + np.random.default_rng(7).normal(size=100))
+    assert 1 - 1e-6 < result.fit.parameters.iloc[0, 0] < 1
+    assert "three ways" in result.summary()
+
+
 def test_a_failed_run_leaves_earlier_outputs_whole(run):
     before = {path: path.read_bytes() for path in run(SAVING.format(""), write=True).files}
     with pytest.raises(ValueError):

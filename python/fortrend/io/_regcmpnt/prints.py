@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Iterator
@@ -109,7 +110,8 @@ def _standard_errors(fit: RegComponentFit) -> Table:
         return np.array([moved["innovation"], np.log(moved["variance"])])
 
     errors, step = np.full((2, len(table)), np.nan), 1e-6
-    if len(places):
+    # There may be nothing to move, or an AR factor so near a unit root that a step crosses it.
+    with contextlib.suppress(ValueError):
         e, log_v = innovations(0, 0)
         slopes = np.stack([innovations(i, step) - innovations(i, -step) for i in places], axis=-1) / (
             2 * step
