@@ -1,5 +1,7 @@
 """Which calendar an index implies."""
 
+import datetime
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,3 +86,33 @@ def test_plain_indexes():
 def test_doubtful_dates_are_not_guessed(key):
     with pytest.raises(ValueError, match="cannot read"):
         timeline_of(pd.period_range("2020-01", periods=9, freq="M")).position(key, "level")
+
+
+@pytest.mark.parametrize("freq", ["BME", "BMS", "BQE", "BQS", "BYE"])
+def test_business_month_ends_and_starts_go_on_as_such(freq):
+    whole = pd.date_range("2001", periods=40, freq=freq)
+    assert timeline_of(pd.DatetimeIndex(whole[9:25].to_numpy())).labels(np.arange(-9, 31)).equals(whole)
+
+
+def test_trading_days_with_special_weekend_sessions_keep_their_closing_time():
+    special = pd.DatetimeIndex(["2020-01-12", "2020-02-01", "2020-05-16"])
+    whole = pd.bdate_range("2020-01-06", "2020-05-22").union(special) + pd.Timedelta(hours=16)
+    timeline = timeline_of(whole[5:-5])
+    positions = np.arange(len(whole)) - 5
+    assert timeline.rows is None
+    assert timeline.labels(positions).equals(whole)
+    assert timeline.positions(whole, "level").tolist() == positions.tolist()
+
+
+def test_an_outage_is_a_gap_and_a_closed_night_is_not():
+    hours = pd.date_range("2020", periods=3000, freq="h", tz="CET")
+    assert timeline_of(hours.delete(range(500, 2200))).length == 3000
+    for closing in 10, 22:
+        assert timeline_of(hours[(hours.hour >= 6) & (hours.hour <= closing)]).rows is None
+    assert timeline_of(hours[np.random.default_rng(0).random(3000) < 0.2]).rows is None
+
+
+def test_offsets_that_change_with_summer_time():
+    hours = pd.date_range("2020-03-28", periods=72, freq="h", tz="CET").delete(5)
+    index = pd.Index([datetime.datetime.fromisoformat(hour.isoformat()) for hour in hours], dtype=object)
+    assert timeline_of(index).length == 72

@@ -213,3 +213,23 @@ def test_display_and_picture():
     assert len(ft.hpf(long_table()[0]).plot(series="firm 3").axes) == 4
     with pytest.raises(ValueError, match="series="):
         ft.hpf(ft.datasets.macro()).plot()
+
+
+@pytest.mark.parametrize("convert", [lambda dates: pd.Index(dates.date), pd.CategoricalIndex])
+def test_dates_of_another_dtype_are_dates_and_come_back_as_they_were(convert):
+    y = MACRO["unemp"].to_timestamp().drop(pd.Timestamp("1970"))
+    given = y.set_axis(convert(y.index))
+    trend = ft.hpf(given).trend
+    pd.testing.assert_index_equal(trend.index, given.index)
+    assert_array_equal(trend, ft.hpf(y).trend)
+
+
+def test_entities_with_different_fiscal_years_need_periods():
+    parts = {
+        end: pd.Series(RNG.normal(size=12), pd.date_range("2000", periods=12, freq=f"YE-{end}"))
+        for end in ("DEC", "MAR")
+    }
+    with pytest.raises(ValueError, match=r"do not share their dates.*to_period"):
+        ft.hpf(pd.concat(parts), 100)
+    years = pd.concat({end: part.to_period("Y") for end, part in parts.items()})
+    assert_allclose(ft.hpf(years, 100).trend["MAR"], ft.hpf(parts["MAR"], 100).trend)

@@ -96,3 +96,12 @@ def test_two_worker_cluster():
         xr.testing.assert_allclose(lazy.stderr.compute(), eager.stderr, rtol=1e-10)
         returned = client.submit(ft.hpf, ft.datasets.nile()).result()
     assert_allclose(returned.stderr, ft.hpf(ft.datasets.nile()).stderr)
+
+
+def test_a_data_array_is_read_by_its_labels():
+    coords = {"firm": ["a", "b"], "date": pd.date_range("2000", periods=9, freq="QS")}
+    y = xr.DataArray(np.random.default_rng(0).normal(size=(2, 9)), coords, list(coords))
+    expected = ft.hpf(y.to_numpy(), [1, 50], axis=1).trend
+    for lamb in {"b": 50, "a": 1}, pd.Series({"b": 50, "a": 1}):
+        assert_allclose(ft.hpf(y, lamb).trend, expected)
+    assert ft.hpf(y.chunk()).trend.name is None

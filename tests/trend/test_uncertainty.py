@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose, assert_array_equal
@@ -114,3 +115,16 @@ def test_errors_survive_pickling_and_later_changes_to_the_input():
     expected, result = ft.hpf(y, 100).stderr, ft.hpf(y, 100)
     y[:] = 0
     assert_array_equal(pickle.loads(pickle.dumps(result)).stderr, expected)
+
+
+def test_one_heavy_weight_does_not_move_the_bounds_of_the_search():
+    nile = ft.datasets.nile()
+    found = [ft.llf(nile, "mle", gamma=pd.Series({"1900": weight})).lamb for weight in (1e6, 1e12, 1e30)]
+    assert 1 < found[0] < 100
+    assert_allclose(found, found[0], rtol=1e-4)
+
+
+@pytest.mark.parametrize("lamb", [1600, "mle"])
+def test_weights_too_far_apart_are_refused(lamb):
+    with pytest.raises(ValueError, match=r"gamma ranges too widely, from 1 to 1e\+200"):
+        ft.hpf([1, 4, 2, 8, 5], lamb, gamma=[1, 1, 1e200, 1, 1])

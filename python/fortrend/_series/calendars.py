@@ -9,9 +9,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fortrend._series.arrays import Ints
 from fortrend._series.timeline import Timeline
+
+DATED = ("period", "datetime64", "datetime", "date")
+"""What pandas infers as the type of an index of dates."""
 
 _MONTHS = {"Y": 12, "Q": 3, "M": 1}
 _YEARS = range(1000, 3000)
@@ -157,6 +161,14 @@ class _Periods(_Calendar):
         )
 
 
+def _business_rule(clock: pd.DatetimeIndex) -> Any:
+    """The offset from the 1st to a month's first or last weekday, if the dates visibly follow one."""
+    if clock.is_month_end.all() or not np.ptp(clock.day):
+        return None
+    rules = pd.offsets.BMonthBegin(0), pd.offsets.BMonthEnd(0)
+    return next((rule for rule in rules if (clock + rule == clock).all()), None)
+
+
 class _Months(_Calendar):
     """Timestamps a whole number of months apart: monthly, quarterly, half-yearly or yearly data."""
 
@@ -190,7 +202,9 @@ class _Months(_Calendar):
         months = (self.origin + self.step * positions).astype("M8[M]")
         days = (months + 1).astype("M8[D]") - _DAY
         clock = _wall_clock(self.index)
-        if not (clock.is_month_end.all() or (np.ptp(clock.day) and clock.day.min() > 21)):
+        if (rule := _business_rule(clock)) is not None:
+            days = (pd.DatetimeIndex(months.astype("M8[s]")) + rule).to_numpy()
+        elif not (clock.is_month_end.all() or (np.ptp(clock.day) and clock.day.min() > 21)):
             days = np.minimum(days, months.astype("M8[D]") + (clock.day.min() - 1) * _DAY)
         made = pd.DatetimeIndex(days.astype("M8[s]")).as_unit(clock.unit) + (clock[0] - clock[0].normalize())
         return made.tz_localize(self.index.tz, nonexistent="shift_forward", ambiguous=True)
@@ -229,7 +243,7 @@ class _Ticks(_Calendar):
 class _Rows(_Calendar):
     """Trading days, or dates that follow no grid: each row is one period.
 
-    Beyond the data, trading days go on over the weekdays that occur in them.
+    Beyond the data, trading days go on over the weekdays that are usual in them.
     """
 
     def __init__(self, index: pd.Index, stamps: pd.DatetimeIndex) -> None:
@@ -238,7 +252,7 @@ class _Rows(_Calendar):
         self.days = stamps.to_numpy().astype("M8[D]")
         steps = np.diff(self.days)
         self.daily = not steps.size or steps.min() == _DAY
-        week = np.isin(np.arange(7), stamps.day_of_week)
+        week = _usual_weekdays(stamps)
         if len(index) < 10:
             week[:5] = True
         self.week = week.astype(int)
@@ -252,12 +266,14 @@ class _Rows(_Calendar):
         if not self.daily:
             return int(self.stamps.get_loc(date)) if date in self.stamps else None
         day = np.datetime64(date.date())
+        if self.days[0] <= day <= self.days[-1]:
+            row = int(np.searchsorted(self.days, day))
+            return row if self.days[row] == day else None
         if not np.is_busday(day, self.week):
             return None
-        row = min(int(np.searchsorted(self.days, day)), self.length - 1)
-        if self.days[0] <= day <= self.days[-1] and self.days[row] != day:
-            return None
-        return row + int(np.busday_count(self.days[row], day, self.week))
+        if day < self.days[0]:
+            return -int(np.busday_count(day, self.days[0], self.week))
+        return self.length + int(np.busday_count(self.days[-1] + _DAY, day, self.week))
 
     def labels(self, positions: Ints) -> pd.Index:
         if not self.daily and not self._inside(positions):
@@ -265,18 +281,36 @@ class _Rows(_Calendar):
         return super().labels(positions)
 
     def _make(self, positions: Ints) -> pd.Index:
-        row = positions.clip(0, self.length - 1)
-        made = pd.DatetimeIndex(np.busday_offset(self.days[row], positions - row, weekmask=self.week))
+        before = np.busday_offset(self.days[0], positions, "forward", self.week)
+        after = np.busday_offset(self.days[-1], positions - self.length + 1, "backward", self.week)
+        made = pd.DatetimeIndex(np.where(positions < 0, before, after))
         if isinstance(self.index, pd.PeriodIndex):
             return made.to_period(self.index.freq)
-        return made.as_unit(self.index.unit).tz_localize(self.index.tz, nonexistent="shift_forward")
+        made = made.as_unit(self.index.unit) + (self.stamps[-1] - self.stamps[-1].normalize())
+        return made.tz_localize(self.index.tz, nonexistent="shift_forward", ambiguous=True)
+
+
+def _usual_weekdays(stamps: pd.DatetimeIndex) -> NDArray[np.bool_]:
+    """Monday to Sunday. A special session now and then does not make its weekday usual."""
+    counts = np.bincount(stamps.day_of_week, minlength=7)
+    return 10 * counts > counts.max()
 
 
 def _trading(stamps: pd.DatetimeIndex) -> bool:
-    """Whether some day of the week is passed over every time it comes."""
-    seen = set(stamps.day_of_week.unique())
+    """Whether some day of the week is passed over as a rule."""
+    usual = _usual_weekdays(stamps)
     days = (stamps[-1] - stamps[0]).days
-    return len(seen) < 7 and (days >= 14 or (days >= len(seen) and not seen & {5, 6}))
+    return not usual.all() and bool(days >= 14 or (days >= usual.sum() and not usual[5:].any()))
+
+
+def _opening_hours(clock: pd.DatetimeIndex, gaps: Ints, step: int, day: int) -> bool:
+    """Whether intraday rows skip the same hours daily or come at random, as against a grid with outages."""
+    sparse = bool(gaps.sum() // step > 2 * len(clock))
+    if gaps.sum() < 2 * day:
+        return sparse
+    times = np.unique(clock.asi8 % day)
+    closed = np.diff(times, append=times[0] + day).max() - step
+    return bool(closed >= day // 8 or (sparse and np.median(gaps) > step))
 
 
 def _from_timestamps(index: pd.DatetimeIndex) -> _Calendar:
@@ -300,7 +334,7 @@ def _from_timestamps(index: pd.DatetimeIndex) -> _Calendar:
     step = int(np.gcd.reduce(gaps))
     if step != gaps.min() or (step % (7 * day) and _trading(clock)):
         return _Rows(index, clock)
-    if step < day and gaps.sum() // step > 2 * len(index):  # opening hours
+    if step < day and _opening_hours(clock, gaps, step, day):
         return _Rows(index, clock)
     return _Ticks(index, ticks, step)
 
@@ -315,10 +349,20 @@ def _require_increasing(index: pd.Index, name: str) -> None:
         raise ValueError(f"the dates of {name} go backward at {date}; call sort_index() first")
 
 
+def _timestamps(index: pd.Index) -> pd.DatetimeIndex:
+    """Dates of any dtype. Offsets that change with summer time share no zone but UTC."""
+    if isinstance(index, pd.DatetimeIndex):
+        return index
+    mixed = index.dtype == object and len({getattr(date, "tzinfo", None) for date in index}) > 1
+    return pd.DatetimeIndex(pd.to_datetime(index, utc=True) if mixed else index)
+
+
 def calendar_of(index: pd.Index, name: str) -> Timeline | None:
     """The dated timeline of an index, or None if it holds no dates."""
     if not len(index):
         return None
+    if isinstance(index, pd.CategoricalIndex) and index.categories.inferred_type in DATED:
+        index = index.astype(index.categories.dtype)
     if index.dtype.kind in "iu" and not index.hasnans:
         if int(index.min()) not in _YEARS or int(index.max()) not in _YEARS:
             return None
@@ -327,7 +371,7 @@ def calendar_of(index: pd.Index, name: str) -> Timeline | None:
         return _Years(index, years, int(np.gcd.reduce(np.diff(years))) or 1)
     if index.dtype.kind == "M" or index.inferred_type in ("date", "datetime"):
         _require_increasing(index, name)
-        return _from_timestamps(index if isinstance(index, pd.DatetimeIndex) else pd.DatetimeIndex(index))
+        return _from_timestamps(_timestamps(index))
     if not isinstance(index, pd.PeriodIndex):
         return None
     _require_increasing(index, name)

@@ -63,7 +63,7 @@ class Container:
 
     def _index(self, positions: Positions) -> Any:
         if self._unchanged(positions):
-            return self.timeline.index
+            return self.timeline.given
         if isinstance(positions, range):
             positions = np.arange(positions.start, positions.stop)
         return self.timeline.labels(positions)
@@ -122,6 +122,14 @@ class _Series(Container):
         return "" if self.name is None else str(self.name)
 
 
+def by_name(given: Any, names: Any, name: str) -> Floats:
+    """The numbers of a dict or Series, in the order of ``names``."""
+    values = dict(given.items())
+    if lacking := [key for key in names if key not in values]:
+        raise ValueError(f"{name} has no value for {lacking[0]!r}")
+    return np.reshape(as_floats([values[key] for key in names], name), -1)
+
+
 class Named(Container):
     """Series with names, which options may refer to."""
 
@@ -129,10 +137,7 @@ class Named(Container):
 
     def per_series(self, value: Any, name: str) -> Floats:
         if isinstance(value, Mapping) or is_instance(value, "pandas", "Series"):
-            value = dict(value.items())
-            if lacking := [key for key in self.names if key not in value]:
-                raise ValueError(f"{name} has no value for {lacking[0]!r}")
-            value = np.reshape(as_floats([value[key] for key in self.names], name), -1)
+            value = by_name(value, self.names, name)
         return super().per_series(value, name)
 
     def select(self, key: Any, name: str) -> Ints:

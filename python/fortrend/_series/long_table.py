@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fortrend._series.arrays import Floats, Ints, as_floats
+from fortrend._series.calendars import DATED
 from fortrend._series.containers import Container, Ragged, time_axis
 from fortrend._series.memory import require_memory
 from fortrend._series.timeline import Timeline, timeline_of
-
-_DATES = ("period", "datetime64", "datetime", "date")
 
 
 def _used(codes: Any, labels: pd.Index) -> tuple[Any, pd.Index]:
@@ -28,7 +27,7 @@ def _periods(index: pd.MultiIndex, level: int) -> tuple[Any, Timeline]:
     codes, dates = _used(index.codes[level], index.levels[level])
     if isinstance(dates, pd.CategoricalIndex):
         dates = dates.astype(dates.categories.dtype)
-    if dates.inferred_type not in (*_DATES, "integer", "floating"):
+    if dates.inferred_type not in (*DATED, "integer", "floating"):
         raise TypeError(
             f"the time level of y holds labels like {dates[0]!r}, which have no order in time; "
             "index the table by (entity, date), with real dates or numbers"
@@ -51,6 +50,18 @@ def _entities(index: pd.MultiIndex, time: int) -> tuple[Any, pd.Index]:
     return codes, index[a_row].droplevel(time)
 
 
+def _require_shared_dates(taken: Any, bounds: Ints) -> None:
+    """Refuse timestamps that interleave, as fiscal year ends do: lambda would apply to too short a period."""
+    entities = len(bounds) - 1
+    steps = np.count_nonzero(taken) - entities
+    single = np.count_nonzero(taken[1:] & taken[:-1]) - (entities - 1)
+    if 10 * single < steps:
+        raise ValueError(
+            "the entities of y do not share their dates, as when fiscal years end in different months; "
+            "say what a period is by converting the dates, as in dates.dt.to_period('Y'), 'Q', 'M' or 'D'"
+        )
+
+
 class LongTable(Container):
     """The numbers are ``(column, slot)``; an entity has a slot for each period, first to last."""
 
@@ -62,7 +73,7 @@ class LongTable(Container):
         self.name = table.name if table.ndim == 1 else None
         if any(codes.min() < 0 for codes in index.codes):
             raise ValueError("the index of y has a missing entity or date; drop those rows")
-        dated = [number for number, level in enumerate(index.levels) if level.inferred_type in _DATES]
+        dated = [number for number, level in enumerate(index.levels) if level.inferred_type in DATED]
         time = dated[-1] if dated else index.nlevels - 1
         position, timeline = _periods(index, time)
         entity, self.entities = _entities(index, time)
@@ -92,6 +103,8 @@ class LongTable(Container):
         if np.count_nonzero(taken) < len(slots):
             twice = self.index[pd.Index(slots).duplicated().argmax()]
             raise ValueError(f"y has the row {', '.join(map(str, twice))} twice; keep one row a period")
+        if count > 1 and isinstance(self.timeline.index, pd.DatetimeIndex):
+            _require_shared_dates(taken, bounds)
         return Ragged(bounds, first), slots
 
     def pack(self, values: Floats) -> Floats:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from fortrend._series.arrays import Floats, Ints, as_floats, is_instance
-from fortrend._series.containers import Container, Named, Positions, open_array, time_axis
+from fortrend._series.containers import Container, Named, Positions, by_name, open_array, time_axis
 from fortrend._series.timeline import timeline_of
 
 
@@ -31,7 +32,9 @@ class _DataArray(Container):
             coords = self._timeless()
         else:
             coords = self.coords.reindex({self.dim: self._index(positions)})
-        return xr.DataArray(values, coords.coords, self.dims, self.name, self.attrs)
+        labelled = xr.DataArray(values, coords.coords, self.dims, attrs=self.attrs)
+        labelled.name = self.name  # given None, the constructor would take the name of a Dask task
+        return labelled
 
     def wrap_series(self, values: Any) -> Any:
         import xarray as xr
@@ -39,25 +42,33 @@ class _DataArray(Container):
         return xr.DataArray(values, self._timeless().coords, [dim for dim in self.dims if dim != self.dim])
 
     def per_series(self, value: Any, name: str) -> Floats:
-        if is_instance(value, "xarray", "DataArray"):
+        names = self._names()
+        if names is not None and (isinstance(value, Mapping) or is_instance(value, "pandas", "Series")):
+            value = by_name(value, names, name)
+        elif is_instance(value, "xarray", "DataArray"):
             like = self.wrap_series(np.broadcast_to(0.0, self.series_shape))
             if not set(value.dims) <= set(like.dims):
                 raise ValueError(f"{name} may vary along {like.dims} only, not {value.dims}")
             value = value.reindex_like(like).broadcast_like(like).transpose(*like.dims).to_numpy()
         return super().per_series(value, name)
 
-    def select(self, key: Any, name: str) -> Ints:
+    def _names(self) -> Any:
+        """The labels of the series, if they lie along one dimension that has any."""
         others = [dim for dim in self.dims if dim != self.dim]
-        if len(others) == 1 and others[0] in self.coords.indexes:
-            if key not in self.coords.indexes[others[0]]:
-                raise ValueError(f"{name} refers to {key!r}, which is not a label along {others[0]!r}")
-            key = self.coords.indexes[others[0]].get_loc(key)
+        return self.coords.indexes.get(others[0]) if len(others) == 1 else None
+
+    def select(self, key: Any, name: str) -> Ints:
+        if (names := self._names()) is not None:
+            if key not in names:
+                raise ValueError(f"{name} refers to {key!r}, which is not a label along {names.name!r}")
+            key = names.get_loc(key)
         return super().select(key, name)
 
 
 def open_xarray(array: Any, axis: Any, dim: Any) -> tuple[Any, Container]:
-    if dim is None and axis == 0 and "time" in array.dims:
-        dim = "time"
+    if dim is None and axis == 0:
+        dated = (each for each in array.dims if array[each].dtype.kind == "M")
+        dim = "time" if "time" in array.dims else next(dated, None)
     if dim is not None and dim not in array.dims:
         raise ValueError(f"dim={dim!r} is not a dimension of y, which has {array.dims}")
     values, plain = open_array(array.data, axis if dim is None else array.dims.index(dim))

@@ -29,11 +29,14 @@ class Timeline:
         Periods a year; None for daily, finer and unknown frequencies.
     dated
         Whether periods have dates.
+    given
+        The index as it came, whose dates ``index`` may hold in another dtype.
     """
 
     dated = False
     per_year: float | None = None
     rows: Ints | None = None
+    given: pd.Index | None = None
 
     def __init__(self, length: int, index: pd.Index | None = None) -> None:
         self.length = length
@@ -100,4 +103,6 @@ def timeline_of(index: pd.Index, name: str = "y") -> Timeline:
     """The timeline that a pandas index implies. Its dates must increase."""
     from fortrend._series.calendars import calendar_of
 
-    return calendar_of(index, name) or Timeline(len(index), index)
+    timeline = calendar_of(index, name) or Timeline(len(index), index)
+    timeline.given = index
+    return timeline

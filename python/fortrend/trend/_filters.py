@@ -62,7 +62,7 @@ def hpf(
     log
         Filter the logs and return levels. The cycle and change tunes are then ratios.
     axis, dim
-        The time axis; for a DataArray its name, by default ``"time"``.
+        The time axis; for a DataArray its name, by default ``"time"`` or else the first with dates.
     workers
         The most threads to use on a large input. By default every core, or one for each Dask chunk.
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fortrend._kernels.trend import NO_TUNES, Terms, Want, weighted
+from fortrend._kernels.trend import NO_TUNES, STIFFEST, Terms, Want, weighted
 from fortrend._series.arrays import Floats
 from fortrend.trend._batch import Batch
 
@@ -14,7 +14,7 @@ _FLAT = 1e-9  # a gain in log-likelihood that rounding could explain
 
 
 def best_lambda(terms: Terms, batch: Batch, workers: int | None) -> Floats:
-    """Maximise the exact diffuse likelihood of the data, without tunes, over 1e-8 to 1e18.
+    """Maximise the exact diffuse likelihood of the data, without tunes, over 1e-8 to 1e18 typical weights.
 
     The likelihood can have several peaks, so a grid finds the highest before golden sections and a last
     parabola close in on it. All series take each step together, in one call of the kernel. One with
@@ -23,11 +23,11 @@ def best_lambda(terms: Terms, batch: Batch, workers: int | None) -> Floats:
     terms = terms._replace(tunes=NO_TUNES)
     order = batch.everyone()
     places = batch.places(order)
+    typical = np.median(terms.gamma[terms.gamma > 0]) if terms.gamma.any() else 1.0
 
     def tally(log_lamb: Floats) -> Floats:
-        return weighted(
-            Want.LIKELIHOOD, terms, batch.y, batch.stride, places, np.exp(log_lamb), workers=workers
-        ).T
+        lamb = np.fmax(typical * np.exp(log_lamb), 1 / STIFFEST)
+        return weighted(Want.LIKELIHOOD, terms, batch.y, batch.stride, places, lamb, workers=workers).T
 
     def loglik(log_lamb: Floats) -> Floats:
         """Twice the log-likelihood with the noise variance concentrated out, less a constant."""
@@ -56,5 +56,5 @@ def best_lambda(terms: Terms, batch: Batch, workers: int | None) -> Floats:
         best[heights[-1] >= height - _FLAT] = 1e18
     best[tally(np.zeros(1))[3] < 2] = np.nan
     found = np.empty(batch.count)
-    found[order] = best
+    found[order] = typical * best
     return found

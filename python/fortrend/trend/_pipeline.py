@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fortrend._kernels.trend import SHORT, Terms, complete_series, one_sided_series, steady_gains
+from fortrend._kernels.trend import SHORT, STIFFEST, Terms, complete_series, one_sided_series, steady_gains
 from fortrend._series.arrays import Floats
 from fortrend._series.checks import flag
 from fortrend._series.containers import Container, is_lazy
@@ -83,7 +83,7 @@ def filter_any(
     window = choose_window(
         span, [at for each in tunes for at in each.reach()], container, lazy=is_lazy(values)
     )
-    gamma, unit = _weights(gamma, window, container)
+    gamma, unit = _weights(gamma, lamb, window, container)
     drift = per_period(drift, "drift", 0.0, window, container)
 
     ragged = container.ragged
@@ -109,13 +109,20 @@ def filter_any(
     )
 
 
-def _weights(gamma: Any, window: Window, container: Container) -> tuple[Floats, float]:
+def _weights(gamma: Any, lamb: Any, window: Window, container: Container) -> tuple[Floats, float]:
     """Gamma in multiples of its largest value, and that value."""
     gamma = per_period(gamma, "gamma", 1.0, window, container)
     if gamma.min() < 0:
         at = f" at {container.timeline.describe(window.start + int(gamma.argmin()))}" * (len(gamma) > 1)
         raise ValueError(f"gamma{at} is {gamma.min():g}; a weight cannot be negative")
     unit = float(gamma.max()) or 1.0
+    # Kernels hold lambda to at least unit / STIFFEST, which must not make it rival the smaller weights.
+    raised = lamb is None or np.min(lamb) < unit / STIFFEST
+    if len(gamma) > 1 and raised and ((gamma > 0) & (gamma < 1e20 * unit / STIFFEST)).any():
+        raise ValueError(
+            f"gamma ranges too widely, from {gamma[gamma > 0].min():g} to {unit:g}; "
+            "pin a point with a level tune, or drop one with a weight of 0"
+        )
     return gamma / unit, unit
 
 

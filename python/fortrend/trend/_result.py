@@ -91,7 +91,8 @@ class TrendCycle:
         They hold if the data are the trend plus independent noise of variance ``s2 / gamma``, each penalty
         term is an independent shock of variance ``s2 / lamb``, and a tune is a reading with error variance
         ``s2 / weight``. Lambda is taken as known, and ``s2`` is its maximum-likelihood estimate from the
-        whole series, without the tunes.
+        whole series, without the tunes. The data are taken from ``trend`` and ``cycle``, so do not change
+        those in place beforehand.
         """
         return self._wrap(self._bare_stderr)
 
