@@ -16,6 +16,7 @@
     type(belief) :: s
     real(dp) :: tile(pitch, chunk), tally(lanes, 4)
     real(dp), dimension(lanes) :: weight, stiffness, damp, pull, noise, error, precision
+    real(dp) :: gamma_now, drift_now
     integer :: from, to, start, stop, t, k, next
     logical :: smoothing, tuned
 
@@ -38,18 +39,20 @@
       call gather(job, y, group, start, stop, tile)
       do t = start, stop
         k = t - start + 1
+        ! A series of a long table may reach beyond the span, on either side; it has no readings there.
+        gamma_now = gamma(max(1, min(t, job%gammas)))
+        drift_now = drift(max(1, min(t, job%drifts)))
         tuned = next <= job%tunes
         if (tuned) tuned = tune_at(next) == t
         if (smoothing .and. t > from .and. .not. (tuned .or. s%level_fixed .or. s%slope_fixed)) then
-          call plain_period(s, weight, job%order, drift(min(t, job%drifts)), tile(:lanes, k), &
-                            gamma(min(t, job%gammas)), path(:, :, t - from + 1))
+          call plain_period(s, weight, job%order, drift_now, tile(:lanes, k), gamma_now, path(:, :, t - from + 1))
           cycle
         end if
         if (t > from) call advance(s, stiffness, damp, pull, noise)
-        if (job%order == 1) call renew_slope(s, drift(min(t, job%drifts)), weight)
+        if (job%order == 1) call renew_slope(s, drift_now, weight)
         if (tuned) call observe_tunes(s, tunes(:, next))
         if (tuned) next = next + 1
-        call observe_level(s, tile(:lanes, k), gamma(min(t, job%gammas)), error, precision)
+        call observe_level(s, tile(:lanes, k), gamma_now, error, precision)
         if (job%want == want_likelihood) then
           call add_innovation(error, precision, tally)
         else if (job%one_sided) then

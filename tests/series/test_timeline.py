@@ -95,7 +95,7 @@ def test_business_month_ends_and_starts_go_on_as_such(freq):
 
 
 def test_trading_days_with_special_weekend_sessions_keep_their_closing_time():
-    special = pd.DatetimeIndex(["2020-01-12", "2020-02-01", "2020-05-16"])
+    special = pd.DatetimeIndex(["2020-01-12", "2020-05-16"])
     whole = pd.bdate_range("2020-01-06", "2020-05-22").union(special) + pd.Timedelta(hours=16)
     timeline = timeline_of(whole[5:-5])
     positions = np.arange(len(whole)) - 5

@@ -233,3 +233,12 @@ def test_entities_with_different_fiscal_years_need_periods():
         ft.hpf(pd.concat(parts), 100)
     years = pd.concat({end: part.to_period("Y") for end, part in parts.items()})
     assert_allclose(ft.hpf(years, 100).trend["MAR"], ft.hpf(parts["MAR"], 100).trend)
+
+
+@pytest.mark.parametrize("one_sided", [False, True])
+def test_a_span_far_inside_a_long_table_reads_no_weight_before_it(one_sided):
+    y = pd.Series(RNG.normal(size=200_000))
+    options = {"span": (199_900, 199_950), "drift": y / 10, "gamma": y**2, "one_sided": one_sided}
+    result, alone = ft.llf(pd.concat({"a": y, "b": y}), 10, **options), ft.llf(y, 10, **options)
+    assert_allclose(result.trend["b"].dropna(), alone.trend, atol=1e-12)
+    assert_allclose(result.stderr["b"].dropna(), alone.stderr)

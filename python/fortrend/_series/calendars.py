@@ -328,7 +328,7 @@ def _from_timestamps(index: pd.DatetimeIndex) -> _Calendar:
         and min(np.ptp(clock.day), np.ptp(clock.days_in_month - clock.day)) < 7
     ):
         return _Months(index, months, int(np.gcd.reduce(np.diff(months))))
-    day = _DAY // np.timedelta64(1, index.unit)
+    day = int(_DAY // np.timedelta64(1, index.unit))
     ticks = index if np.diff(clock.asi8).min() < day else clock
     gaps = np.diff(ticks.asi8)
     step = int(np.gcd.reduce(gaps))
