@@ -204,7 +204,8 @@ contains
         if (spoilt(ends(l)) == 1) then
           failed(j) = 1
         else
-          call deliver(min(stretch, n - from(l) + 1), tile(mod(l - 1, 4) + 1, from(l) - skip(l), (l + 3) / 4), &
+          call deliver(min(stretch, n - from(l) + 1), &
+                       tile(mod(l - 1, 4) + 1, from(l) - skip(l), (l + 3) / 4), &
                        y(from(l), j), trend(from(l), j), cycle(from(l), j))
         end if
       end do
