@@ -98,6 +98,23 @@ def test_a_far_horizon_leaves_errors_in_the_sample_alone():
     )
 
 
+@pytest.mark.parametrize("scale", [1e-170, 1e170])
+def test_data_whose_squares_are_out_of_range_are_refused(scale):
+    y = ft.datasets.nile() * scale
+    with pytest.raises(ValueError, match="rescale"):
+        ft.llf(y, "mle")
+    with pytest.raises(ValueError, match="rescale"):
+        ft.llf(y).interval()
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_a_cycle_changed_in_place_gives_no_wrong_errors(log):
+    _, cycle = result = ft.hpf(ft.datasets.nile().to_numpy(), 100, log=log, level={3: 1000})
+    cycle *= 100
+    with pytest.raises(ValueError, match="changed in place"):
+        result.interval()
+
+
 def test_intervals():
     gdp = ft.datasets.macro()["realgdp"]
     result = ft.hpf(gdp)

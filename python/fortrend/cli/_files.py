@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fortrend._series.arrays import Floats
+from fortrend._series.frequency import unit_of
 from fortrend.cli._console import progress
 from fortrend.io._atomic import replacing
-from fortrend.io._tables.options import DATE_ORDERS, Options, unit_of
+from fortrend.io._tables.options import DATE_ORDERS, Options
 
 if TYPE_CHECKING:
     import pandas as pd

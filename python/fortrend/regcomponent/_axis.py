@@ -10,6 +10,7 @@ import numpy as np
 
 from fortrend._series.arrays import Floats, Ints, as_floats, is_instance, is_pandas
 from fortrend._series.checks import whole_number
+from fortrend._series.frequency import PER_YEAR, require_unit
 from fortrend._series.memory import require_memory
 from fortrend._series.timeline import Timeline, timeline_of
 
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
 
 MAX_PERIODS = 100_000_000
 _CODES = {1: "Y", 4: "Q", 12: "M"}
-_PERIODS = {"Y": 1, "A": 1, "Q": 4, "M": 12, "W": 52}
-_WORDS = {"ANNUAL": "Y", "YEARLY": "Y", "QUARTERLY": "Q", "MONTHLY": "M", "WEEKLY": "W", "DAILY": "D"}
 
 
 class Axis:
@@ -169,13 +168,8 @@ def _frequency(freq: Any) -> tuple[int | None, str | None]:
     if not isinstance(freq, str):
         period = whole_number(freq, "freq", minimum=1, maximum=MAX_PERIODS)
         return period, _CODES.get(period)
-    code = _WORDS.get(freq.upper(), freq.upper())
-    code = code[0] if code[1:] in ("S", "E") else code
-    if code not in (*_PERIODS, "D"):
-        raise ValueError(
-            f"freq must be periods a cycle, such as 12, or one of Y, Q, M, W and D, not {freq!r}"
-        )
-    return _PERIODS.get(code), code.replace("A", "Y")
+    unit = require_unit(freq)
+    return PER_YEAR.get(unit), None if unit == "H" else unit
 
 
 def _started(length: int, period: int | None, code: str | None, start: Any) -> Axis:

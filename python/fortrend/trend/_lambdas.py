@@ -9,8 +9,7 @@ import numpy as np
 from fortrend._series.arrays import Floats
 from fortrend._series.checks import positive_number
 from fortrend._series.containers import Container
-
-_PER_YEAR = {"Y": 1, "A": 1, "H": 2, "Q": 4, "M": 12, "W": 52}
+from fortrend._series.frequency import PER_YEAR, require_unit
 
 
 def cutoff_of(lamb: Any, order: int) -> Any:
@@ -37,9 +36,7 @@ def _frequency(freq: Any, container: Container) -> float | None:
         return container.timeline.per_year
     if not isinstance(freq, str):
         return positive_number(freq, "freq")
-    if freq not in _PER_YEAR:
-        raise ValueError(f"freq must be the number of periods a year, or Y, H, Q, M or W, not {freq!r}")
-    return _PER_YEAR[freq]
+    return PER_YEAR.get(require_unit(freq))
 
 
 def _from_cutoff(periods: float | Floats, name: str, order: int) -> float | Floats:
@@ -72,11 +69,13 @@ def choose_lambda(
         return _positive(lamb, "lamb", container)
 
     if not given:
-        if per_year is None or per_year > 53:
+        if per_year is None and freq is None:
             raise ValueError(
                 "daily data and data of unknown frequency have no default lambda; pass lamb or cutoff, "
                 "or the periods a year as freq (4 for quarterly data; daily data need cutoff_year with it)"
             )
+        if per_year is None or per_year > 53:
+            raise ValueError("daily and finer data have no default lambda; pass lamb, cutoff or cutoff_year")
         return float(10 * per_year) ** order
     if per_year is None:
         needy = "cutoff_year" if lamb is None else f"lamb={lamb!r}"

@@ -13,6 +13,15 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _FLAT = 1e-9  # a gain in log-likelihood that rounding could explain
 
 
+def require_squares(batch: Batch, what: str) -> None:
+    """Refuse data whose squares would overflow or vanish. An infinity is left for the filter to name."""
+    largest = max(np.fmax.reduce(batch.y), -np.fmin.reduce(batch.y))
+    if 0 < largest < 1e-140 or 1e140 < largest < np.inf:
+        raise ValueError(
+            f"y reaches {largest:.0e}, and {what} cannot be had outside 1e-140 to 1e140; rescale it"
+        )
+
+
 def best_lambda(terms: Terms, batch: Batch, workers: int | None) -> Floats:
     """Maximise the exact diffuse likelihood of the data, without tunes, over 1e-8 to 1e18 typical weights.
 
@@ -20,6 +29,7 @@ def best_lambda(terms: Terms, batch: Batch, workers: int | None) -> Floats:
     parabola close in on it. All series take each step together, in one call of the kernel. One with
     fewer than two innovations says nothing about lambda and gets NaN.
     """
+    require_squares(batch, "lamb='mle'")
     terms = terms._replace(tunes=NO_TUNES)
     order = batch.everyone()
     places = batch.places(order)

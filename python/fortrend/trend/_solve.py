@@ -11,7 +11,7 @@ from fortrend._kernels.trend import NO_TUNES, STIFFEST, Terms, Tunes, Want
 from fortrend._series.arrays import Floats, Ints
 from fortrend._series.containers import Ragged
 from fortrend.trend._batch import Batch, RaggedBatch
-from fortrend.trend._likelihood import best_lambda
+from fortrend.trend._likelihood import best_lambda, require_squares
 
 Describe = Callable[[tuple[int, ...]], str]
 
@@ -84,7 +84,16 @@ def standard_errors(problem: Problem, trend: Floats, cycle: Floats, lamb: float 
     values = np.log(trend * cycle) if problem.log else trend + cycle
     batch = problem.batch(values)
     own = _own_lambda(problem, batch, lamb)
+    require_squares(batch, "standard errors")
     spread = np.empty_like(batch.y)
+    # A trend or cycle that the user has changed in place no longer gives this trend back.
+    _run(Want.TREND, problem, batch, batch.everyone(), own, spread, np.empty_like(spread))
+    expected = np.log(trend) if problem.log else trend
+    size = np.fmax.reduce(np.abs(spread)) + np.fmax.reduce(np.abs(batch.y)) + problem.log
+    if (np.abs(batch.shaped(spread) - expected) > 1e-8 * size).any():
+        raise ValueError(
+            "the trend or the cycle has been changed in place; ask for stderr first, or change a copy"
+        )
     _run(Want.SPREAD, problem, batch, batch.everyone(), own, spread, kernels.NO_OUTPUT)
 
     # The noise variance is estimated from the data alone: judgement should not widen the band.

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fortrend._series.arrays import Ints
-from fortrend.io._tables.options import PER_YEAR
+from fortrend._series.frequency import PER_YEAR
 from fortrend.io._tables.spellings import Stamp
 
 _WEEKDAYS = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")  # 1 January 1970 was a Thursday

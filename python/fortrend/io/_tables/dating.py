@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fortrend._series.arrays import Ints
+from fortrend._series.frequency import UNITS
 from fortrend.io._tables.calendar import (
     Calendar,
     coverage,
@@ -18,7 +19,7 @@ from fortrend.io._tables.calendar import (
     with_centuries,
 )
 from fortrend.io._tables.grid import Grid, warn
-from fortrend.io._tables.options import DATE_ORDERS, UNITS, Options, quoted
+from fortrend.io._tables.options import DATE_ORDERS, Options, quoted
 from fortrend.io._tables.spellings import ON_REQUEST, SURE, Readings, Stamp, readings
 
 DATE_FORMS = "such as 2020-01-31, 2020Q1, 2020M01 or 2020"

@@ -6,12 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-PER_YEAR = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 52}
-UNITS = {"Y": "year", "H": "half-year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
+from fortrend._series.frequency import UNITS, unit_of
+
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_UNIT_OF = {str(count): unit for unit, count in PER_YEAR.items()} | {"A": "Y", "S": "H", "2Q": "H"}
-_UNIT_OF |= {"ANNUAL": "Y", "YEARLY": "Y", "QUARTERLY": "Q", "MONTHLY": "M", "WEEKLY": "W", "DAILY": "D"}
-_UNIT_OF |= {unit + end: unit for unit in "YQM" for end in "SE"}  # as pandas marks starts and ends
 
 
 @dataclass(frozen=True)
@@ -57,12 +54,6 @@ class Options:
             return f"{name}=..." if value is None else f'{name}="{value}"'
         flag = "--" + name.replace("_", "-").removesuffix("s")
         return flag if value is None else f"{flag} {value}" if value.isalnum() else f"{flag}={value!r}"
-
-
-def unit_of(freq: object) -> str | None:
-    """The letter of a frequency given as a letter, a word or periods a year."""
-    text = str(freq).upper().removesuffix(".0")
-    return text if text in UNITS else _UNIT_OF.get(text)
 
 
 def _texts(value: Any, name: str) -> tuple[str, ...]:

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from fortrend._series.arrays import Ints
+from fortrend._series.frequency import UNITS
 from fortrend._series.memory import require_memory
 from fortrend._series.timeline import timeline_of
 from fortrend.io._tables.dating import Dating, read_dates
 from fortrend.io._tables.grid import Grid, NoTableError, warn
 from fortrend.io._tables.layout import Table, find_table
 from fortrend.io._tables.numbers import is_number, read_numbers
-from fortrend.io._tables.options import UNITS, Options, quoted
+from fortrend.io._tables.options import Options, quoted
 from fortrend.io._tables.orientation import find_dates
 from fortrend.io._tables.series import key_columns, row_labels, select, series_of_rows, value_columns
 from fortrend.io._tables.source import Source, read_grids

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from typing import NamedTuple, TypeAlias
 
-from fortrend.io._tables.options import PER_YEAR
+from fortrend._series.frequency import PER_YEAR
 
 
 class Stamp(NamedTuple):

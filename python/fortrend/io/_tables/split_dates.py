@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from fortrend._series.frequency import PER_YEAR
 from fortrend.io._tables.grid import Grid, warn
 from fortrend.io._tables.headings import names_dates, unit_named
 from fortrend.io._tables.numbers import is_number
-from fortrend.io._tables.options import PER_YEAR, listed
+from fortrend.io._tables.options import listed
 from fortrend.io._tables.spellings import part_of_year
 
 REACH = 60
