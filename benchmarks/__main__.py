@@ -11,7 +11,7 @@ def main() -> None:
     rows = [*trend.ROWS, *var.ROWS, *regcomponent.ROWS, *tables.ROWS]
     rows.sort(key=lambda row: not row.key.isdigit())
     others = {
-        "growth": lambda: growth.report([*trend.GROWTH, *var.GROWTH, *regcomponent.GROWTH]),
+        "growth": lambda: growth.report([*trend.GROWTH, *var.GROWTH, *regcomponent.GROWTH, *tables.GROWTH]),
         "accuracy": accuracy.report,
         "cluster": cluster.report,
     }
