@@ -1,8 +1,9 @@
-"""Install the committed tree into a clean environment outside the checkout, and use it there."""
+"""Install this tree into a clean environment outside the checkout, and use it there."""
 
 import argparse
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -23,9 +24,18 @@ def lowest_versions() -> list[str]:
     return [re.sub(r">=([\d.]+).*", r"==\1", requirement) for requirement in declared]
 
 
+def snapshot(clone: Path) -> None:
+    """Commit a copy of the tree: an sdist and a git URL hold only what is committed."""
+    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".git", ".venv", "build", "dist"))
+    git = ("git", "-c", "user.name=fortrend", "-c", "user.email=", "-c", "commit.gpgsign=false")
+    run(*git, "init", "--quiet", "--initial-branch=main", cwd=clone)
+    run(*git, "add", ".", cwd=clone)
+    run(*git, "commit", "--quiet", "--message=Snapshot", cwd=clone)
+
+
 def check(way: str, python: str, pins: list[str], folder: Path) -> None:
     clone = folder / "clone"
-    run("git", "clone", "--quiet", ROOT, clone, cwd=folder)
+    snapshot(clone)
     run(python, "-m", "venv", "venv", cwd=folder)
     scripts = folder / "venv" / "bin"
     pip = (str(scripts / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *pins)
@@ -39,18 +49,7 @@ def check(way: str, python: str, pins: list[str], folder: Path) -> None:
         if way == "sdist":
             run(sys.executable, "-m", "build", "--quiet", "--sdist", "--outdir", "dist", clone, cwd=folder)
         else:
-            run(
-                scripts / "python",
-                "-m",
-                "pip",
-                "wheel",
-                "--quiet",
-                "--no-deps",
-                "-w",
-                "dist",
-                clone,
-                cwd=folder,
-            )
+            run(scripts / "pip", "wheel", "--quiet", "--no-deps", "-w", "dist", clone, cwd=folder)
         run(*pip, *(folder / "dist").iterdir(), cwd=folder)
     run(scripts / "python", clone / "tools" / "smoke.py", cwd=folder)
     run(scripts / "fortrend", "--version", cwd=folder)
