@@ -189,6 +189,8 @@ def test_polars():
     assert ft.hpf(zoned).trend["date"].equals(zoned["date"])
     with pytest.raises(TypeError, match=r"column 'id'.*text"):
         ft.hpf(frame.with_columns(id=pl.lit("1")))
+    with pytest.raises(ValueError, match="row 0 of y has no date"):
+        ft.hpf(frame.with_columns(pl.col("date").shift()))
 
 
 def test_results_pickle():

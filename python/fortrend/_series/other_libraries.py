@@ -92,17 +92,11 @@ class _PolarsSeries(Container):
 class _PolarsFrame(Named):
     """A column of dates, if there is one, is the time axis and comes back in its place."""
 
-    def __init__(self, frame: Any, date: str | None) -> None:
-        self.names = [name for name in frame.columns if name != date]
-        self.schema, self.date = frame.schema, date
-        timeline = None
-        if date is not None:
-            import pandas as pd
-
-            index = pd.DatetimeIndex(frame[date].to_numpy())
-            zone = getattr(frame.schema[date], "time_zone", None)
-            timeline = timeline_of(index.tz_localize("UTC").tz_convert(zone) if zone else index)
-        super().__init__((frame.height, len(self.names)), 0, timeline)
+    def __init__(self, frame: Any) -> None:
+        dates = polars_dates(frame)
+        self.schema, self.date = frame.schema, None if dates is None else dates.name
+        self.names = [name for name in frame.columns if name != self.date]
+        super().__init__((frame.height, len(self.names)), 0, None if dates is None else timeline_of(dates))
 
     def _label(self, values: Any, positions: Positions) -> Any:
         import polars as pl
@@ -122,6 +116,22 @@ class _PolarsFrame(Named):
         return pl.DataFrame([columns[name] for name in self.schema])
 
 
+def polars_dates(frame: Any) -> Any:
+    """The first Date or Datetime column as a pandas index with that name, or None."""
+    import polars as pl
+
+    column = next((column for column in frame if column.dtype in (pl.Date, pl.Datetime)), None)
+    if column is None:
+        return None
+    import pandas as pd
+
+    # Through integers, because Polars 1.0 crashes when it hands dates to NumPy 2. The lowest one is NaT.
+    unit, zone = getattr(column.dtype, "time_unit", "ms"), getattr(column.dtype, "time_zone", None)
+    ticks = column.dt.timestamp(unit).fill_null(np.iinfo(np.int64).min).to_numpy()
+    index = pd.DatetimeIndex(ticks.view(f"M8[{unit}]"), name=column.name)
+    return index.tz_localize("UTC").tz_convert(zone) if zone else index
+
+
 def _polars_column(series: Any, name: str) -> Floats:
     import polars as pl
 
@@ -139,8 +149,8 @@ def open_polars(table: Any, axis: Any) -> tuple[Floats, Container]:
         raise ValueError("a Polars DataFrame has one row a period; transpose it, or leave axis at 0")
     if isinstance(table, pl.Series):
         return _polars_column(table, "y"), _PolarsSeries(table)
-    date = next((name for name, kind in table.schema.items() if kind in (pl.Date, pl.Datetime)), None)
-    columns = [_polars_column(data, f"column {data.name!r} of y") for data in table if data.name != date]
+    container = _PolarsFrame(table)
+    columns = [_polars_column(table[name], f"column {name!r} of y") for name in container.names]
     if not columns:
         raise ValueError("y is empty: it has no column of numbers")
-    return np.array(columns).T, _PolarsFrame(table, date)
+    return np.array(columns).T, container

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fortrend._series.arrays import Floats, as_floats, is_instance, is_pandas
+from fortrend._series.other_libraries import polars_dates
 from fortrend._series.timeline import timeline_of
 
 if TYPE_CHECKING:
@@ -109,9 +110,9 @@ def _from_polars(table: Any) -> Any:
 
     if isinstance(table, pl.Series):
         return pd.Series(table.to_numpy(), name=table.name or None)
-    date = next((key for key, kind in table.schema.items() if kind in (pl.Date, pl.Datetime)), None)
-    frame = pd.DataFrame({key: table[key].to_numpy() for key in table.columns if key != date})
-    return frame if date is None else frame.set_axis(pd.DatetimeIndex(table[date].to_list(), name=date))
+    dates = polars_dates(table)
+    numbers = table if dates is None else table.drop(dates.name)
+    return pd.DataFrame({column.name: column.to_numpy() for column in numbers}, dates)
 
 
 def _by_name(values: Floats, name: str, columns: Names, names: Names) -> tuple[Floats, Names]:
