@@ -200,7 +200,7 @@ class _Months(_Calendar):
 
     def _make(self, positions: Ints) -> pd.Index:
         months = (self.origin + self.step * positions).astype("M8[M]")
-        days = (months + 1).astype("M8[D]") - _DAY
+        days = (months + np.timedelta64(1, "M")).astype("M8[D]") - _DAY
         clock = _wall_clock(self.index)
         if (rule := _business_rule(clock)) is not None:
             days = (pd.DatetimeIndex(months.astype("M8[s]")) + rule).to_numpy()
